@@ -23,6 +23,8 @@ class Addresses:
         self._subheaded, self._labels_name = not letter and style.chance(0.05), style.chance(0.6)
         self._logo_names_sender = under_logo and not self._headed["sender"] and style.chance(0.5)
         self._look = style.rng.choices(("lines", "fields", "hanging", "one line"), (70, 12, 11, 7))[0]
+        if style.is_form and style.chance(0.75):
+            self._look, self._headed["recipient"] = "fields", True
         self._identifiers_share = 0.9 if self.invoice.market.language in ("cs", "sk", "pl", "it", "es", "pt") else 0.35
 
     def sender(self, width: float, align: str) -> Box:
@@ -44,8 +46,18 @@ class Addresses:
     def ship_to(self, width: float, align: str) -> Box:
         if self.style.chance(0.4):
             return Box()
+        if self.style.chance(0.25):
+            return self._contact(width, align).tagged(**self.style.region("receiver"))
         party = self.invoice.recipient if self.style.chance(0.5) else self.invoice.third_party
         return self._block("ship_to", party, width, align).tagged(**self.style.region("receiver"))
+
+    def _contact(self, width: float, align: str) -> Box:
+        """A person to turn to, who is neither party."""
+        style, invoice = self.style, self.invoice
+        heading = paragraph(pairs.with_colon(style, invoice.label("other_person")), style.heading, width, align)
+        reach = [plain(getattr(invoice.third_party, key)) for key in style.some(email=0.7, phone=0.5)]
+        lines = [paragraph(text, style.pen, width, align) for text in (invoice.value("person"), *reach)]
+        return stack([heading, *lines], 0, align)
 
     def _details(self, role: str, party: Party) -> list[Pair]:
         style, invoice, share = self.style, self.invoice, self._identifiers_share
@@ -110,7 +122,8 @@ class Addresses:
             )
             fields = [(invoice.label("name") if label else own, name)]
             fields += [(invoice.label("address"), joined(address, ", "))] if address else []
-            body = pairs.any_way(style, fields + details, min(width, style.width * 0.7), "left")
+            room = width if style.is_form else min(width, max(style.width * 0.7, 220))
+            body = pairs.any_way(style, fields + details, room, "left")
         else:
             hangs = self._look == "hanging" and 0 < style.heading.width(label) < width / 3
             room = width - (style.heading.width(label) + 10 if hangs else 0)

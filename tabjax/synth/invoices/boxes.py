@@ -65,6 +65,11 @@ def rectangle(width: float, height: float, **look: Any) -> Box:
     return Box(width, height, paint=lambda canvas, x, y, _: canvas.rect(x, y, x + width, y + height, **look))
 
 
+def picture(width: float, height: float, colour: Colour = BLACK) -> Box:
+    """Stands for a logo or a bar code: the reader takes curves and pictures alike for drawings."""
+    return Box(width, height, paint=lambda canvas, x, y, _: canvas.ellipse(x, y, x + width, y + height, fill=colour))
+
+
 def line(text: Text, pen: Pen) -> Box:
     spans: Text = []
     for span in text:  # A space on its own would not be drawn, and a narrow gap may not part two words.

@@ -1,54 +1,27 @@
-"""Which columns the table of line items has, and the text of each cell."""
+"""The labels of the line items' columns, and the text of each cell."""
 
 from __future__ import annotations
 
+import itertools
 from decimal import Decimal
 
+from tabjax.page import ITEM_KEYS
 from tabjax.synth.invoices.bill import ZERO, Item, cents
+from tabjax.synth.invoices.column_choice import LEVY, OTHERS, TAX_HALVES, choose_columns
 from tabjax.synth.invoices.formats import filled
 from tabjax.synth.invoices.style import Style
 from tabjax.synth.invoices.text import NO_BREAK, Span, Text, joined, plain, string
 
 _CODES = ("#####", "??-####", "###-###-##", "?#######", "???###", "#############", "##.###", "???-??-##", "****", "###")
 _OTHERS = ("##", "########", "?#", "{word}", "{factor}", "{date}", "???", "{period}", "####", "{person}")
+_ROLES = {"net": "net_amount", "gross": "amount"}
+_ROLES |= dict.fromkeys(("tax", "levy", "central_tax", "state_tax"), "tax_amount")
+_ROLES |= dict.fromkeys(("levy_rate", "central_rate", "state_rate"), "tax_rate")
+_RATES_AND_TAXES = (("tax_rate", "tax"), TAX_HALVES[:2], TAX_HALVES[2:], LEVY[:0:-1], LEVY[1:])
 
 
-def _choose_columns(style: Style) -> list[str]:
-    invoice, bill = style.invoice, style.invoice.bill
-    discounted = any(item.discount for item in bill.items)
-    single = all(item.quantity == 1 for item in bill.items)
-    if not discounted and style.chance((0.3 if single else 0.03) + 0.3 * invoice.typewritten):
-        return [*style.some(position=0.1, date=0.2, code=0.08), "description", *style.some(quantity=0.2), "amount"]
-    detailed = invoice.market.language in ("pl", "cs", "sk") or invoice.market.country in ("IN", "BR")
-    front = style.some(position=0.65 if invoice.market.language in ("de", "pl") else 0.28, date=0.08, code=0.27)
-    measure = style.some(quantity=0.96, unit=0.6 if detailed else 0.22)
-    prices = style.some(list_price=0.05, unit_price=0.95, discount=1 if discounted else 0.05)
-    amounts = ["amount"]
-    if bill.taxes and not bill.adjustments and style.chance(0.65 if detailed else 0.22):
-        amounts = style.rng.choices(
-            ([*style.some(net=0.75, tax=0.75), "gross"], ["tax", "amount"], ["amount", "tax"]), (74, 12, 14)
-        )[0]
-    elif discounted and not bill.gross_prices and style.chance(0.15):
-        prices.insert(-1, "undiscounted")
-    for group in (measure, prices, front):
-        if style.chance(0.07):
-            group.reverse()
-    orders = [*measure, "description", *prices], ["description", *prices, *measure], ["description", *measure, *prices]
-    columns = front + style.rng.choices(orders, (17, 15, 68))[0] + amounts
-    for column in ("code", "date"):
-        if column in front and style.chance(0.25):
-            columns.remove(column)
-            columns.insert(columns.index("description") + 1, column)
-    if bill.taxes and style.chance(0.85 if detailed or len(bill.taxes) > 1 else 0.27):
-        usual = columns.index("tax") if "tax" in columns else len(columns) - 1
-        places = usual, len(columns), columns.index("description") + 1, len(columns) - len(amounts) - len(prices)
-        columns.insert(style.rng.choices(places, (62, 18, 10, 10))[0], "tax_rate")
-    for column in style.some(other=0.15, second_other=0.04):
-        after = columns.index("description") + 1
-        columns.insert(style.rng.choice((after, after, after - 1, style.rng.randint(after, len(columns)))), column)
-    if "tax" in columns and style.chance(0.12):  # Further taxes, mostly nil.
-        columns += ["second_tax", "third_tax"][: style.rng.randint(1, 2)]
-    return columns
+def item_role(column: str) -> str:
+    return column if column in ITEM_KEYS else _ROLES.get(column, "other")
 
 
 def _in_role(text: Text, role: str) -> Text:
@@ -58,13 +31,13 @@ def _in_role(text: Text, role: str) -> Text:
 class Columns:
     """`names` may be shortened by whoever lacks the room. `cells` holds the texts of each item, by column."""
 
-    def __init__(self, style: Style) -> None:
+    def __init__(self, style: Style, listed: bool = False) -> None:
         self.style, self.invoice, rng = style, style.invoice, style.rng
         rng.layout("columns")
-        self.names = _choose_columns(style)
-        self._guests, self._host = self._choose_guests()
+        self.names = choose_columns(style)
+        self._guests, self._host = ([], "") if listed else self._choose_guests()
         self._guest_form = rng.choice((" x ", " x ", " × ", " @ ", " à ", "", ""))
-        self.self_labelled = len(self.names) in (3, 4) and style.chance(0.05)  # Cells say what they are.
+        self.self_labelled = len(self.names) in (3, 4) and not listed and style.chance(0.05)  # Cells say what they are.
         self._amount_note = rng.choice(("A", "T", "S", "*", "B", "(2)", self.invoice.words.usual("tax")))
         self._notes_amounts, self._discount_in_money = style.chance(0.05), style.chance(0.3)
         self.amount_column = "gross" if "gross" in self.names else "amount"
@@ -75,7 +48,7 @@ class Columns:
         self._price_per_unit = "unit" not in self.names and style.chance(0.04)
         self._no_discount = rng.choice(("", "", "-", self._percent(Decimal(0)), self._percent(Decimal(0))))
         self._position = rng.choice(("{}", "{}", "{}", "{}", "{}.", "{:02}", "{:03}", "{}0", "1.{}"))
-        self._code, self._others = rng.choice(_CODES), rng.sample(_OTHERS, 2)
+        self._code, self._others = rng.choice(_CODES), rng.sample(_OTHERS, len(OTHERS))
         self._code_leads = "code" not in self.names and style.chance(0.07)
         self._units = [self.invoice.words.usual("units") for _ in range(rng.randint(1, 3))]
         if style.chance(0.06):
@@ -85,6 +58,10 @@ class Columns:
         self._capitals = style.chance(0.5 if self.invoice.typewritten else 0.07)
         self._header_currency = "" if self._amount_sign else rng.choice(("", "", "", " {}", " ({})", " in {}", " [{}]"))
         self._noun = self.invoice.words.usual(rng.choice(("goods", "services", "col_description")))
+        self._blank = [name for name in ("code", "unit", "date", *OTHERS) if style.chance(0.08)]
+        self._levy_name, self._levy_rate = self.invoice.words.pick("levies"), Decimal(rng.randint(2, 25))
+        self._levied_share = Decimal(rng.choice((100, rng.randint(30, 95)))) / 100
+        self._tiered = not listed and style.chance(0.35)
         self._descriptions: dict[Item, str] = {}
         self.labels = {name: self._label(name) for name in self.names}
         rng.content("items")
@@ -92,7 +69,9 @@ class Columns:
 
     def _choose_guests(self) -> tuple[list[str], str]:
         """Columns that are printed as a further line in the cells of another column."""
-        if not {"quantity", "unit_price"} <= set(self.names) or len(self.names) > 6 or self.style.chance(0.9):
+        if not {"quantity", "unit_price"} <= set(self.names) or len(self.names) > 6:
+            return [], ""
+        if self.style.chance(0.3 if self.style.till_roll else 0.9):
             return [], ""
         host = self.style.rng.choice(("description", "description", "description", "quantity"))
         guests = ["quantity", "unit_price"] if host == "description" and self.style.chance(0.8) else ["unit_price"]
@@ -112,11 +91,29 @@ class Columns:
     def _own_label(self, column: str) -> Text:
         return _in_role(self.invoice.label(f"col_{column}") + plain(": "), "other")
 
+    def _tax_name(self, column: str) -> str:
+        if column in TAX_HALVES:
+            return "CGST" if column in TAX_HALVES[:2] else "SGST"
+        return self._levy_name if column in LEVY else self.invoice.words.label("tax")
+
+    def heading(self) -> tuple[list[Text], list[tuple[int, Text]]]:
+        """The label of each column, and the names of taxes that stand over a rate and an amount."""
+        labels, groups = [self.labels[name] for name in self.names], []
+        for place, pair in enumerate(itertools.pairwise(self.names)):
+            if self._tiered and pair in _RATES_AND_TAXES:
+                groups.append((place, plain(self._tax_name(pair[0]))))
+                amount = self.invoice.label("col_amount")
+                labels[place : place + 2] = [plain("%") if name.endswith("rate") else amount for name in pair]
+        return labels, groups
+
     def _label(self, column: str) -> Text:
         words = self.invoice.words
+        if column in (*LEVY, *TAX_HALVES):
+            key = "tax_base_of" if column == "levy_base" else "tax_rate_of" if column.endswith("rate") else "tax_of"
+            return plain(words.label(key).replace("_", self._tax_name(column)))
         if column in ("second_tax", "third_tax"):
             return plain(filled(self.style.rng, self.style.rng.choice(("???", "???? %", words.usual("tax") + " ???"))))
-        if column == "second_other":
+        if column in OTHERS[1:]:
             return plain(words.cased(words.pick("col_other")))
         if column in ("position", "unit", "description") and self.style.chance(0.05):
             return []
@@ -154,15 +151,20 @@ class Columns:
             "unit": unit,
             "discount": self._percent(item.discount) if item.discount else self._no_discount,
             "tax_rate": self._percent(item.rate),
+            "levy_rate": self._percent(self._levy_rate),
+            **dict.fromkeys(TAX_HALVES[::2], self._percent(item.rate / 2)),
         }
-        for column, template in zip(("other", "second_other"), self._others, strict=True):
+        for column, template in zip(OTHERS, self._others, strict=True):
             strings[column] = string(invoice.fill(filled(style.rng, template))) if column in self.names else ""
-        texts = {column: plain(text) if text else [] for column, text in strings.items()}
+        texts = {column: plain(text) if text and column not in self._blank else [] for column, text in strings.items()}
         for column, price in (("unit_price", item.unit_price), ("list_price", cents(item.unit_price * 6 / 5))):
             money = formats.money(price, sign=self._price_sign, tabular=True)
             texts[column] = plain(formats.number(price)) if self._bare_prices else money
         amounts = {"net": item.net, "tax": item.tax, self.amount_column: self.amount(item)}
         amounts |= dict.fromkeys(("second_tax", "third_tax"), ZERO)
+        amounts |= {"central_tax": cents(item.tax / 2), "state_tax": item.tax - cents(item.tax / 2)}
+        amounts["levy_base"] = cents(item.net * self._levied_share)
+        amounts["levy"] = cents(amounts["levy_base"] * self._levy_rate / 100)
         amounts["undiscounted"] = cents(item.quantity * item.unit_price)
         texts |= {column: self.money(value) for column, value in amounts.items()}
         if self._discount_in_money and not invoice.bill.gross_prices:

@@ -1,17 +1,14 @@
-"""What stands below the totals: payment details, notes, footers, slips and stamps."""
+"""What stands below the totals: payment details, notes, footers and slips."""
 
 from __future__ import annotations
 
-from tabjax.page import UNKNOWN
-from tabjax.synth.canvas import Canvas
 from tabjax.synth.invoices import pairs
 from tabjax.synth.invoices.bill import ZERO, random_price
-from tabjax.synth.invoices.boxes import Box, aligned, line, paragraph, rectangle, rule, stack
+from tabjax.synth.invoices.boxes import Box, aligned, line, paragraph, picture, rule, stack
 from tabjax.synth.invoices.formats import filled
 from tabjax.synth.invoices.grid import small_grid
 from tabjax.synth.invoices.style import Style
-from tabjax.synth.invoices.text import Pair, Text, joined, only_if, plain, string, valued
-from tabjax.synth.labelling import Tag
+from tabjax.synth.invoices.text import Pair, Text, joined, only_if, plain, valued
 
 
 def _address(style: Style, role: str) -> list[Text]:
@@ -141,7 +138,7 @@ def closing_boxes(style: Style, bank_share: float) -> list[Box]:
         "notes": lambda: aligned(sentences(style, "notes", rng.choice((1, 1, 2, 3)), width, align), width, align),
         "history": lambda: _history(style),
         "small_print": lambda: small_print(style, rng.randint(2, 5)),
-        "code": lambda: aligned(rectangle(60, 60, fill=(0.2, 0.2, 0.2)), width, rng.choice(("left", "right"))),
+        "code": lambda: aligned(picture(60, 60), width, rng.choice(("left", "right"))),
         "strip": lambda: pairs.any_way(
             style,
             list(map(style.invoice.pair, style.some(invoice_id=0.3, date_due=0.8, iban=0.4, amount_due=1))),
@@ -152,6 +149,8 @@ def closing_boxes(style: Style, bank_share: float) -> list[Box]:
         "signature": lambda: _signature(style),
         "slip": lambda: _slip(style),
     }
+    if style.till_roll:
+        return [builders[key]() for key in style.some(terms=0.3, notes=0.8, code=0.3)]
     keys = style.some(payment=0.5, terms=0.15, bank=bank_share, notes=0.55, history=0.05, small_print=0.08, code=0.04)
     if style.chance(0.4):
         rng.shuffle(keys)
@@ -161,7 +160,7 @@ def closing_boxes(style: Style, bank_share: float) -> list[Box]:
 def footer(style: Style, needs_sender: bool) -> Box:
     """The sender's particulars at the foot of every page."""
     invoice, rng = style.invoice, style.rng
-    if not style.chance(0.93 if needs_sender else 0.45):
+    if style.till_roll or not style.chance(0.93 if needs_sender else 0.45):
         return Box()
     groups = [
         _address(style, "sender") if needs_sender or style.chance(0.7) else [],
@@ -186,21 +185,3 @@ def footer(style: Style, needs_sender: bool) -> Box:
         lines = [paragraph(joined(group, separator), style.small, style.width, align) for group in groups]
         box = aligned(stack(lines, 0, align), style.width, align).tagged(**style.region("supplier"))
     return stack([rule(style.width, 0, 0.5, style.ink), box], 4) if style.chance(0.5) else box
-
-
-def draw_stamps(style: Style, canvas: Canvas) -> None:
-    """Watermarks, stamps and archive numbers, which may lie over the text."""
-    invoice, rng, font = style.invoice, style.rng, style.bold.font
-    tag, word = Tag(region_kind=UNKNOWN), invoice.words.pick("stamps")
-    if style.chance(0.04):
-        x, y = canvas.width / 2, canvas.height / 2
-        canvas.text(x, y, word, font, rng.uniform(45, 80), tag, colour=style.shade, align="centre", angle=-45)
-    if style.chance(0.25 if invoice.typewritten else 0.04):
-        x, y, angle = canvas.width * rng.uniform(0.3, 0.8), canvas.height * rng.uniform(0.6, 0.85), rng.uniform(-25, 25)
-        for step, text in enumerate((word, string(invoice.value("date")))[: rng.randint(1, 2)]):
-            canvas.text(x, y + 20 * step, text, font, 14, tag, colour=(0.7, 0.1, 0.1), angle=angle * (abs(angle) > 10))
-    if style.chance(0.6 if invoice.typewritten else 0.03):
-        x, y, angle = rng.choice(
-            ((canvas.width - 16, canvas.height * 0.75, 90), (canvas.width * 0.8, canvas.height - 8, 0))
-        )
-        canvas.text(x, y, filled(rng, "#" * rng.randint(8, 10)), font, 11, tag, angle=angle)

@@ -39,6 +39,8 @@ class Grid:
         rng.layout("grid")
         weights = (8, 4, 8, 50, 10, 20) if style.invoice.typewritten else (22, 30, 24, 9, 8, 1)
         self.rules = rng.choices(("all", "rows", "header", "none", "columns", "typed"), weights)[0]
+        if style.is_form and style.chance(0.8):
+            self.rules = rng.choice(("all", "columns"))
         self.upright_rules = self.rules in ("all", "columns")
         dark, shaded = style.chance(0.2), style.chance(0.3)
         self._header_fill = None if style.invoice.typewritten else style.accent if dark else shaded and style.shade
@@ -68,7 +70,7 @@ class Grid:
             last = cell.column + cell.span - 1
             room = edges[last + 1] - edges[cell.column] - 2 * self.padding
             box = stack([paragraph(text, pen, room, cell.align) for text, pen in cell.lines], 0, cell.align)
-            box.tagged(cell=(index, index, cell.column, last), **cell.tags)
+            box.tagged(cell=(index, index, cell.column, last)).tagged(**cell.tags)
             placed.append((edges[cell.column] + self.padding + (room - box.width) * ANCHORS[cell.align], box))
         inner = max((box.height for _, box in placed), default=self.style.pen.size * self.style.pen.leading)
         height = inner + 2 * self.row_padding
@@ -91,14 +93,31 @@ class Grid:
         box = Box(rows.width, rows.height + 2 * self.row_padding).add(0, self.row_padding, rows)
         return box.add(0, box.height, self.rule()) if self.rules in ("all", "rows") else box
 
-    def header(self, labels: Sequence[Text], aligns: Sequence[str]) -> Box:
+    def header(self, labels: Sequence[Text], aligns: Sequence[str], groups: Sequence[tuple[int, Text]] = ()) -> Box:
+        """Each of `groups` is a column and a heading that stands over the labels of that column and the next."""
         if self.style.chance(0.25):
             aligns = [self.style.rng.choice(("centre", "centre", "left"))] * len(aligns)
         cells = [Cell(i, [(label, self.header_pen)], aligns[i], tags={"header": 1}) for i, label in enumerate(labels)]
-        row = self.row(0, cells, fill=self._header_fill, level=self.style.rng.choice((0, 0.5, 1)))
+        level = self.style.rng.choice((0, 0.5, 1))
+        row = self._tiers(cells, groups) if groups else self.row(0, cells, fill=self._header_fill, level=level)
         above = self.upright_rules or (self.rules != "none" and self.style.chance(0.35))
         below = self.rules in ("header", "columns", "typed")
         return stack([self.rule() if above else Box(), row, self.rule() if below else Box()])
+
+    def _tiers(self, cells: Sequence[Cell], groups: Sequence[tuple[int, Text]]) -> Box:
+        unruled, grouped = copy.copy(self), {column + step for column, _ in groups for step in (0, 1)}
+        unruled.rules = "none"
+        upper = [Cell(column, [(text, self.header_pen)], "centre", 2, {"header": 1}) for column, text in groups]
+        upper += [
+            dataclasses.replace(cell, tags={"header": 1, "cell": (0, 1, cell.column, cell.column)})
+            for cell in cells
+            if cell.column not in grouped
+        ]
+        top = unruled.row(0, upper, fill=self._header_fill, level=1)
+        for column, _ in groups if self.upright_rules else ():
+            top.add(sum(self.widths[:column]), top.height, rule(sum(self.widths[column : column + 2])))
+        bottom = unruled.row(1, [cell for cell in cells if cell.column in grouped], fill=self._header_fill)
+        return stack([top, bottom, self.rule() if self.rules in ("all", "rows") else Box()])
 
     def closing(self, first_column: int = 0) -> Box:
         """The rule under the last row, where rows have none of their own."""

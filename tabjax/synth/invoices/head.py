@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from tabjax.synth.invoices import pairs
 from tabjax.synth.invoices.addresses import Addresses
-from tabjax.synth.invoices.boxes import Box, aligned, beside, paragraph, rectangle, rule, stack
+from tabjax.synth.invoices.boxes import Box, aligned, beside, paragraph, picture, rectangle, rule, stack
 from tabjax.synth.invoices.foot import bank_block, sender_line
 from tabjax.synth.invoices.style import Style
 from tabjax.synth.invoices.text import NO_BREAK, Pair, Text, doubted, plain, upper, valued
@@ -23,8 +23,11 @@ _FORMS = """
 LS|TI/R|H  S|T/R|I  T|L/I|./S|R|H  T|L/I|./S|R  L|T/S|I/R|H/J  L|TI/S|R  T/S|R/I  L|T/S|R/B|I  T|LS/R|I
 L|S/T/R|H|I  TI|LS/R|.  T/I/S|R  LS|T/R|H/I  L|S|TI/R|H  T|I/S|R/J  T/S/R/I  L|T/R|I|S  T|L/R|I/S|J  .|T/S|I/B|R
 S|TI/.|R  L|T/R|S/I  T/I/R  L|TI/R|J  TI|L/R|S  LS|TI/R|.  T|S/I|R  L|T/I|R  S|R/T/I  T|./R|S/I|J  LT|S/RI|A
-L|T/I|A/R|.  L|S/R|I/T/A  T|L/I|./S|R  LS|T/R|I  L|T/S|I/R|.  L/T/I/R  T|I/S|./R|.  L|I/T/S|R  LS/T/I/R  L|TI/S|R/B|J
+L|T/I|A/R|.  L|T/S|I/R|H  LS|T/R|IH  L|S/R|I/T/A  T|L/I|./S|R  LS|T/R|I  L|T/S|I/R|.  L/T/I/R  T|I/S|./R|.
+L|I/T/S|R  LS/T/I/R  L|TI/S|R/B|J  T|L/I/S|R|H
 """.split()  # noqa: SIM905
+_BOXED = "LS|T/I/R/A/J  S|TI/R/J/A  LS|T|I/R/J  L|S/T/I/R/H  S|R/T/I/J  T/S/R/I/A  LS|R/TI/J  LS|TI/R/A".split()  # noqa: SIM905
+_TILL = ("L/S/T/I", "LS/I", "S/T/I/R", "L/E/T/I")
 
 
 class Head:
@@ -38,6 +41,8 @@ class Head:
             self.plan = self._random_plan()
         elif not self._letter and style.chance(0.12):
             self.plan = "/".join("|".join(row.split("|")[::-1]) for row in self.plan.split("/"))
+        if style.is_form or style.till_roll:
+            self._letter, self.plan = False, rng.choice(_BOXED if style.is_form else _TILL)
         if style.chance(0.03):
             self.plan = self.plan.replace("R", ".").replace("H", ".")
         side_by_side = any("S" in row and "R" in row for row in self.plan.split("/"))
@@ -80,7 +85,7 @@ class Head:
         czech, rich = invoice.market.country in ("CZ", "SK"), style.rng.choice((0.2, 0.6, 1, 1, 1.8, 2.6))
         keys = style.some(
             invoice_id=0.2 if "invoice_id" in told else 0.7 if invoice.typewritten else 0.95,
-            date_issue=0.15 if "date_issue" in told else 0.95,
+            date_issue=0.15 if "date_issue" in told else 0.93,
             date_supply=0.8 if czech or invoice.market.country == "PL" else 0.17 * rich,
             date_due=0.9 if czech else 0.15 if invoice.typewritten else 0.52,
             payment_reference=0.6 if czech else 0.04, constant_symbol=0.5 * czech, specific_symbol=0.25 * czech,
@@ -111,6 +116,8 @@ class Head:
     def _logo(self, width: float, align: str) -> Box:
         style, name = self.style, self.invoice.sender.name
         mark = rectangle(style.rng.uniform(20, 45), style.rng.uniform(20, 45), fill=style.accent, radius=8)
+        if style.chance(0.7):
+            mark = picture(min(mark.width * style.rng.uniform(1, 3), width / 2), mark.height, style.accent)
         pen = style.bold.scaled(style.rng.uniform(1.3, 2.6))._replace(colour=style.accent, leading=1.15)
         if style.chance(0.3):
             return mark if style.chance(0.7) else Box(0, mark.height)
@@ -123,7 +130,7 @@ class Head:
         if style.chance(0.2):
             box = stack([box, paragraph(plain(self.invoice.prose(2, 5)), style.small, width, align)], 1, align)
         box.tagged(**style.region("supplier"))
-        return beside([mark, box], 8) if box.width < width - 55 and style.chance(0.3) else box
+        return beside([mark, box], 8) if box.width + mark.width + 8 < width and style.chance(0.3) else box
 
     def _title_block(self, width: float, align: str) -> Box:
         style, text = self.style, self._title
@@ -133,7 +140,7 @@ class Head:
         pen = style.bold if style.chance(0.8) else style.pen
         pen = pen.scaled(style.rng.uniform(1, 1.3 if self.invoice.typewritten else 1.9 if long else 3))
         pen = pen._replace(colour=style.accent, leading=1.2).scaled(max(0.6, min(1, width / pen.width(text))))
-        if self.invoice.typewritten and not long and style.chance(0.25):
+        if not long and style.chance(0.25 if self.invoice.typewritten else 0.03):
             text = plain(" ".join(text[0].text.upper()))
         lines = [paragraph(text, pen, width, align)]
         info = self._info["I"]
@@ -194,6 +201,8 @@ class Head:
             place = "right" if index == count - 1 > 0 and style.chance(0.4 if "R" in keys else 0.75) else "left"
             if count == 1 and keys[0] in "LTD":
                 place = rng.choices(("left", "centre", "right"), (7, 3, 0.5) if keys == "T" else (3, 4, 2))[0]
+            if style.till_roll and keys[0] in "LSET":
+                place = "centre"
             align = place if place == "centre" or style.chance(0.7 if set(keys) & set("LTD") else 0.45) else "left"
             boxes = []
             for key in keys.replace(".", ""):

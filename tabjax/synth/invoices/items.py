@@ -8,28 +8,15 @@ from decimal import Decimal
 from tabjax.page import UNKNOWN
 from tabjax.synth.invoices.bill import ZERO
 from tabjax.synth.invoices.boxes import Box, Pen, stack
-from tabjax.synth.invoices.columns import Columns
+from tabjax.synth.invoices.columns import Columns, item_role
 from tabjax.synth.invoices.grid import AMBIGUOUS, Cell, Grid, longest_word
 from tabjax.synth.invoices.pairs import with_colon
 from tabjax.synth.invoices.style import Style
 from tabjax.synth.invoices.text import Span, Text, plain, string
 from tabjax.synth.invoices.totals import Totals
 
-_ROLES = {"net": "net_amount", "tax": "tax_amount", "gross": "amount"}
-_ROLES |= dict.fromkeys(("position", "list_price", "undiscounted", "second_other", "second_tax", "third_tax"), "other")
 # Dropped in this order.
-_OPTIONAL = (
-    "third_tax",
-    "second_other",
-    "other",
-    "list_price",
-    "second_tax",
-    "date",
-    "code",
-    "unit",
-    "position",
-    "tax",
-)
+_OPTIONAL = "third_tax third_other second_other other list_price second_tax date code unit position tax".split()  # noqa: SIM905
 _ROW_STEP = 8  # Row numbers leave room for an item's further rows, and for carried-forward rows after them.
 
 
@@ -64,7 +51,7 @@ class ItemTable:
         self.tags = {**style.table(), "line_items": 1}
         headed = style.chance(0.97 if len(self._names) > 3 else 0.4 if typewritten else 0.82)
         self.header = self._header() if headed and not self.columns.self_labelled else Box()
-        self.totals_in_grid = style.chance(0.36)
+        self.totals_in_grid = style.chance(0.1 if style.is_form else 0.36)
         self.rows: list[Row] = []
         self._running_sum = ZERO
         self._add_items()
@@ -80,10 +67,11 @@ class ItemTable:
         return [aligns.get(name, numbers) for name in self._names]
 
     def _header(self) -> Box:
-        return self._grid.header([self.columns.labels[name] for name in self._names], self._aligns)
+        labels, groups = self.columns.heading()
+        return self._grid.header(labels, self._aligns, groups)
 
     def _least_width(self, name: str, wraps_header: bool) -> float:
-        label, pen = self.columns.labels[name], self._grid.header_pen
+        label, pen = self.columns.heading()[0][self._names.index(name)], self._grid.header_pen
         texts = [cells[name] for cells in self.columns.cells]
         if name == "description":
             body = max(
@@ -135,7 +123,7 @@ class ItemTable:
                 place,
                 [(texts[name], self._title_pen if name == "description" else self._pen)],
                 self._aligns[place],
-                tags={"item": number, "item_role": _ROLES.get(name, name)},
+                tags={"item": number, "item_role": item_role(name)},
             )
             for place, name in enumerate(self._names)
             if texts[name]
@@ -177,7 +165,7 @@ class ItemTable:
         """Second lines in the narrow cells, for the columns that the table does without."""
         texts = self.columns.cells[number]
         for host, guest in (("quantity", "unit"), ("tax", "tax_rate"), ("unit_price", "tax_rate"), ("code", "date")):
-            if host in cells and guest not in self._names and len(cells[host].lines) == 1:
+            if host in cells and texts[guest] and guest not in self._names and len(cells[host].lines) == 1:
                 note, room = [Span(string(texts[guest]), role=guest)], self._grid.widths[cells[host].column]
                 if self._subline_pen.width(note) < room - 2 * self._grid.padding:
                     cells[host].lines.append((note, self._subline_pen))

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from tabjax.synth.canvas import Canvas
-from tabjax.synth.invoices import foot, pairs
+from tabjax.synth.invoices import backdrop, foot, pairs
 from tabjax.synth.invoices.boxes import Box, aligned, line, paragraph, stack
 from tabjax.synth.invoices.head import Head
+from tabjax.synth.invoices.item_list import ItemList
 from tabjax.synth.invoices.items import ItemTable
 from tabjax.synth.invoices.style import Style
 from tabjax.synth.invoices.text import valued
@@ -22,7 +23,9 @@ class Pages:
         totals = Totals(style)
         rng.layout("head")
         head = Head(style, totals)
-        self._head, self.table = head.boxes(), ItemTable(style, totals)
+        listed = style.chance(0.04) and len(self.invoice.bill.items) < 4
+        self._head = head.boxes()
+        self.table = ItemList(style) if listed else ItemTable(style, totals)
         rng.layout("foot")
         self._footer = foot.footer(style, needs_sender=not set(head.plan) & set("SE"))
         self._top = rng.uniform(28, 65)
@@ -36,7 +39,7 @@ class Pages:
             self._turn()
         self._place_items()
         rng.layout("closing")
-        totalled_above = "A" in head.plan and style.chance(0.35)
+        totalled_above = "A" in head.plan and style.chance(0.85 if style.is_form else 0.35)
         for index, box in enumerate(totals.boxes(self.table.totals_in_grid or totalled_above)):
             self._place(box, style.space() * (1 if index else rng.choice((0.2, 0.5, 1))), may_sink=not index)
         for index, box in enumerate(foot.closing_boxes(style, 0.08 if "B" in head.plan else 0.3)):
@@ -127,7 +130,8 @@ class Pages:
         y = self._top - _NUMBER_ROOM if style.chance(0.25) else self._footer_top + self._footer.height + 3
         for number, page in enumerate(self._pages, 1):
             canvas.new_page(style.page_width, style.page_height)
-            foot.draw_stamps(style, canvas)
+            backdrop.draw_paper(style, canvas, self._top + self._head[0].height, self._footer_top)
+            backdrop.draw_stamps(style, canvas)
             page.draw(canvas, style.margin, self._top, {"region_kind": "other", "region": 999})
             self._footer.draw(canvas, style.margin, self._footer_top, {})
             if numbered:

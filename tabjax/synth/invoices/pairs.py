@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from tabjax.synth.canvas import ANCHORS
 from tabjax.synth.invoices.boxes import Box, Pen, beside, line, paragraph, rectangle, rule, stack
+from tabjax.synth.invoices.forms import boxed
 from tabjax.synth.invoices.grid import AMBIGUOUS, small_grid
 from tabjax.synth.invoices.style import Style
 from tabjax.synth.invoices.text import Pair, Text, joined, plain, string
@@ -74,10 +75,10 @@ def tabbed(
 
 def stacked(style: Style, pairs: Sequence[Pair], width: float, align: str, columns: int = 1) -> Box:
     """Each value under its label, as on a form."""
-    boxed = columns > 1 and style.chance(0.4)
-    label_pen, room = style.small if boxed else style.heading, width / columns
+    framed = columns > 1 and style.chance(0.4)
+    label_pen, room = style.small if framed else style.heading, width / columns
     value_pen = style.rng.choice((style.pen, style.pen, style.bold, style.bold.scaled(1 if columns > 1 else 1.5)))
-    gap = 0 if boxed else style.pen.size * style.rng.uniform(0.3, 1)
+    gap = 0 if framed else style.pen.size * style.rng.uniform(0.3, 1)
     rows = []
     for start in range(0, len(pairs), columns):
         cells = [
@@ -86,9 +87,9 @@ def stacked(style: Style, pairs: Sequence[Pair], width: float, align: str, colum
         ]
         row, height = Box(), max(cell.height for cell in cells) + 4
         for column, cell in enumerate(cells):
-            if boxed:
+            if framed:
                 row.add(column * room, 0, rectangle(room, height, stroke=style.ink))
-            row.add(column * room + 3 * boxed + (columns > 1) * (room - 8 - cell.width) * ANCHORS[align], 2, cell)
+            row.add(column * room + 3 * framed + (columns > 1) * (room - 8 - cell.width) * ANCHORS[align], 2, cell)
         rows.append(row)
     block = stack(rows, gap, align if columns == 1 else "left")
     return block.tagged(**AMBIGUOUS) if columns > 1 else block
@@ -117,6 +118,9 @@ def any_way(style: Style, pairs: Sequence[Pair], width: float, align: str) -> Bo
     wide = width > style.width * 0.8
     weights = (50, 27, 8, 15 if wide else 4, 45 if wide else 5, 25 if wide and len(pairs) > 3 else 0)
     way = rng.choices(("tabbed", "inline", "stacked", "form", "strip", "halves"), weights)[0]
+    if style.chance(0.9 if style.is_form else 0.02):
+        labelled = [(with_colon(style, label), value) for label, value in pairs]
+        return boxed(style, labelled if style.runs_in_boxes else pairs, width)
     if width > style.width * 0.45 and style.chance(0.1 if wide else 0.03):
         return flowing(style, pairs, width, align)
     if way == "inline":

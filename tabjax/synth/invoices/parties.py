@@ -16,6 +16,7 @@ from tabjax.synth.invoices.formats import filled
 from tabjax.synth.invoices.wording import Market, favour_first, phrases
 
 _POOL_SIZE = 700
+_SPECIMEN_WORDS = ("Test", "Demo", "Example", "Sample", "Muster")
 _ONSETS = "b c d f g h j k l m n p r s t v w z br cl tr st fl gr sh pr qu sp ch th x".split()  # noqa: SIM905
 _VOWELS = "a e i o u a e i o y ea io ou".split()  # noqa: SIM905
 _ENDINGS = "|||n|r|x|s|l|m|t|ck|tec|ly|soft|net|ify|co|tron|ware|base|ia|um|hub".split("|")  # noqa: SIM905
@@ -40,6 +41,8 @@ def invented_word(rng: random.Random) -> str:
 
 def person(rng: random.Random, market: Market) -> str:
     first, last = (rng.choice(pool(market.locale, kind)) for kind in ("first_name", "last_name"))
+    if rng.random() < 0.03:
+        last = rng.choice(_SPECIMEN_WORDS)
     forms = (f"{first} {last}", f"{first[0]}. {last}", f"{last}, {first}", f"{first} {filled(rng, '?')}. {last}")
     return rng.choices(forms, (85, 6, 4, 5))[0]
 
@@ -49,7 +52,7 @@ def company(rng: random.Random, market: Market) -> str:
     surname, other = rng.choices(pool(market.locale, "last_name"), k=2)
     common = rng.choice(pool(rng.choice((market.locale, "en_US")), "word")).capitalize()
     if rng.random() < 0.03:  # Specimens use the words of labels as names.
-        common = rng.choice(("Test", "Demo", "Example", "Sample", "My", "Your", "Muster"))
+        common = rng.choice((*_SPECIMEN_WORDS, "My", "Your"))
         noun = rng.choice(words[rng.choice(("name", "trades"))])
         return f"{common} {noun} {rng.choice(('', *words['legal_forms']))}".strip()
     parts = [rng.choice((

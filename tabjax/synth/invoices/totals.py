@@ -8,6 +8,7 @@ from tabjax.synth.invoices import pairs
 from tabjax.synth.invoices.bill import ZERO, cents
 from tabjax.synth.invoices.boxes import Box, Pen, aligned, line, paragraph, stack
 from tabjax.synth.invoices.foot import bank_block, sentences
+from tabjax.synth.invoices.forms import boxed
 from tabjax.synth.invoices.grid import small_grid
 from tabjax.synth.invoices.style import Style
 from tabjax.synth.invoices.text import NO_BREAK, Pair, Text, doubted, only_if, plain, valued
@@ -155,7 +156,10 @@ class Totals:
     def block(self, width: float) -> Box:
         style, rng = self.style, self.style.rng
         way = rng.choices(("tabbed", "inline", "strip", "stacked"), (80, 10, 8, 2))[0]
-        if way == "strip" and self.rows[-1][0] and 1 < len(self.rows) < 7:
+        if style.is_form and self.rows[-1][0] and style.chance(0.7):
+            nil = style.some(discount=0.5, shipping=0.5, paid=0.2) if len(self.rows) < 5 else []
+            box = boxed(style, [*self.rows[:-1], *(self._row(key, ZERO) for key in nil), self.rows[-1]], width, "right")
+        elif way == "strip" and self.rows[-1][0] and 1 < len(self.rows) < 7:
             box = pairs.strip(style, self.rows, width, style.chance(0.4))
         elif way == "inline":
             box = pairs.inline(style, self.rows, width, rng.choice(("right", "right", "left")))
@@ -172,18 +176,17 @@ class Totals:
         boxes, summary_due = [], self._summarised
         if not in_grid:
             neighbour = Box()
-            if summary_due and style.chance(0.45):
+            if summary_due and not style.till_roll and style.chance(0.45):
                 neighbour, summary_due = self._summary(width * 0.52), False
-            elif style.chance(0.2):
+            elif not style.till_roll and style.chance(0.2):
                 key = style.rng.choice(("notes", "payment", "bank"))
                 neighbour = bank_block(style, width * 0.48) if key == "bank" else sentences(style, key, 2, width * 0.48)
             room = width * 0.45 if neighbour.height else width - 4
             place = "right" if neighbour.height or style.chance(0.92) else "left"
             boxes.append(aligned(self.block(room), width - 3, place).add(0, 0, neighbour))
         if summary_due:
-            summary = aligned(
-                self._summary(width * style.rng.choice((0.6, 1))), width, style.rng.choice(("left", "right"))
-            )
+            room = width if style.till_roll else width * style.rng.choice((0.6, 1))
+            summary = aligned(self._summary(room), width, style.rng.choice(("left", "right")))
             boxes.insert(style.rng.randint(0, len(boxes)), summary)
         if style.chance(0.5 if invoice.market.country in ("PL", "IN", "MX") else 0.03):
             words = " ".join(invoice.words.pick("numerals") for _ in range(style.rng.randint(3, 8)))

@@ -74,6 +74,7 @@ class Wording:
         self._rng, self._phrases = rng, phrases(language)
         self._labels: dict[str, str] = {}
         self._bilingual = language != "en" and rng.random() < 0.05
+        self._shortens = rng.random() < 0.08
         self._case = rng.choices((str, str.upper, _title_case), (70, 15, 15 if language == "en" else 4))[0]
 
     def pick(self, key: str) -> str:
@@ -90,8 +91,16 @@ class Wording:
             taken = {label.lower() for label in self._labels.values()}
             label = next((c for c in (self.usual(key) for _ in range(4)) if c.lower() not in taken), self.usual(key))
             english = favour_first(self._rng, phrases("en")[key][:4])
-            self._labels[key] = f"{label} / {english}" if self._bilingual and english != label else label
+            label = f"{label} / {english}" if self._bilingual and english != label else label
+            self._labels[key] = self._shortened(label) if self._shortens and key != "title" else label
         return self.cased(self._labels[key])
+
+    def _shortened(self, label: str) -> str:
+        """A label of several words, with its longest cut short as on a cramped form."""
+        longest = max(label.split(" "), key=len)
+        if " " not in label or len(longest) < 7 or not longest.isalpha():
+            return label
+        return label.replace(longest, longest[: self._rng.randint(3, 5)] + ".")
 
     def cased(self, label: str) -> str:
         return self._case(label)
