@@ -11,6 +11,7 @@ from tabjax.graphs.text import anonymized
 from tabjax.graphs.unified import text_height
 from tabjax.page import UNKNOWN, Page, no_boxes
 from tabjax.synth.noise import ocr_noise
+from tabjax.training.unified_layouts import loosely_drawn, rearranged
 
 _TALL = re.compile(r"[^acegmnopqrsuvwxyz.,:;\-–—_=]")
 _DEEP = re.compile(r"[gjpqy,;()\[\]/@$|_]")
@@ -19,16 +20,16 @@ _FLAT = re.compile(r"[.,\-–—_]+")
 
 def augmented(page: Page, rng: np.random.Generator) -> Page:
     born_digital = page.font_sizes is not None
-    if born_digital and rng.random() < 0.25:
-        page = _as_scanned(page, rng)
+    if born_digital and rng.random() < 0.28:
+        page = _as_scanned(loosely_drawn(page, rng), rng)
     elif born_digital:
         page = page.replace(bold=None) if rng.random() < 0.15 else page
         page = page.replace(rules=no_boxes(), fills=no_boxes()) if rng.random() < 0.05 else page
         page = page.replace(drawings=no_boxes()) if rng.random() < 0.2 else page
     else:
         page = _as_typeset(page, rng) if rng.random() < 0.5 else _jittered(page, rng, 0.03)
-        page = ocr_noise(page, rng, rng.uniform(0, 0.6)) if rng.random() < 0.4 else page
-        page = _rearranged(page, rng) if page.labels and page.labels.cell.max(initial=-1) < 0 else page
+        page = rearranged(page, rng) if page.labels and page.labels.cell.max(initial=-1) < 0 else page
+        page = ocr_noise(page, rng, rng.uniform(0, 0.8)) if len(page) and rng.random() < 0.5 else page
         page = page.replace(rules=no_boxes()) if rng.random() < 0.3 else page
     if len(page) and rng.random() < 0.06:
         page = _without_text(page)
@@ -76,24 +77,6 @@ def _as_typeset(page: Page, rng: np.random.Generator) -> Page:
     boxes = page.boxes.copy()
     boxes[:, 1], boxes[:, 3] = middles - heights / 2, middles + heights / 2
     return page.replace(boxes=boxes)
-
-
-def _rearranged(page: Page, rng: np.random.Generator) -> Page:
-    """Moves bands of the page apart and loses some words: the few real invoices are soon learnt by heart."""
-    assert page.labels is not None
-    cuts = np.sort(rng.uniform(0, page.height, 3))
-    drops = np.append(0, rng.exponential(0.03 * page.height, len(cuts)).cumsum())
-
-    def moved(boxes: np.ndarray, by_edges: bool) -> np.ndarray:
-        ys = boxes[:, 1::2] if by_edges else boxes[:, 1::2].mean(1, keepdims=True).repeat(2, 1)
-        return boxes + drops[np.searchsorted(cuts, ys)][:, [0, 0, 1, 1]] * (0, 1, 0, 1)
-
-    labels = dataclasses.replace(page.labels, region_boxes=moved(page.labels.region_boxes, True))
-    page = page.replace(
-        height=page.height + drops[-1], boxes=moved(page.boxes, False), rules=moved(page.rules, False), labels=labels
-    )
-    kept = rng.random(len(page)) > rng.uniform(0, 0.12)
-    return page.take(kept | (labels.fields == 1).any(1))
 
 
 def _jittered(page: Page, rng: np.random.Generator, spread: float) -> Page:
