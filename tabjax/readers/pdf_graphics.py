@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import ctypes
-from collections.abc import Iterator
-from ctypes import c_int, c_void_p
+import itertools
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pypdfium2 as pdfium
@@ -12,16 +12,27 @@ import pypdfium2.raw as raw
 from jaxtyping import Float
 
 from tabjax.readers import limits
-from tabjax.readers.pdf_text import by_address
+from tabjax.readers.pdf_calls import Handle, unchecked
 
-_THICKEST_RULE = 3.0  # Points; anything thicker is a fill.
+_THICKEST_RULE = 3.01  # Points, with room for rounding; anything thicker is a fill.
 _STRAIGHT = 0.6  # Points by which a horizontal or vertical segment may stray.
 _MOST_SEGMENTS = 4000  # Longer paths are maps and plots.
 _DEEPEST_FORM = 12
+_RECTANGLE_SEGMENTS = 5
 
-_segment = by_address(raw.FPDFPath_GetPathSegment, c_void_p, c_void_p, c_int)
-_segment_point = by_address(raw.FPDFPathSegment_GetPoint, c_int, c_void_p, c_void_p, c_void_p)
-_segment_kind = by_address(raw.FPDFPathSegment_GetType, c_int, c_void_p)
+_page_object, _form_object, _segment = (
+    unchecked(function, Handle)
+    for function in (raw.FPDFPage_GetObject, raw.FPDFFormObj_GetObject, raw.FPDFPath_GetPathSegment)
+)
+_kind, _own_matrix = unchecked(raw.FPDFPageObj_GetType), unchecked(raw.FPDFPageObj_GetMatrix)
+_object_bounds, _fill_colour = unchecked(raw.FPDFPageObj_GetBounds), unchecked(raw.FPDFPageObj_GetFillColor)
+_draw_mode, _count_segments = unchecked(raw.FPDFPath_GetDrawMode), unchecked(raw.FPDFPath_CountSegments)
+_segment_point, _segment_kind = unchecked(raw.FPDFPathSegment_GetPoint), unchecked(raw.FPDFPathSegment_GetType)
+_count_form_objects = unchecked(raw.FPDFFormObj_CountObjects)
+
+# Room for pdfium's answers. Only one call is made at a time.
+_FLOATS, _INTEGERS = (ctypes.c_float * 6)(), (ctypes.c_uint * 4)()
+_TO_FLOATS, _TO_INTEGERS = ([ctypes.byref(room, 4 * i) for i in range(4)] for room in (_FLOATS, _INTEGERS))
 
 Affine = tuple[float, float, float, float, float, float]
 Box = tuple[float, float, float, float]
@@ -37,13 +48,13 @@ def page_graphics(
     drawings: list[Box] = []
     pictures: list[Box] = []
     handle = pdf_page.raw
-    objects = (raw.FPDFPage_GetObject(handle, i) for i in range(raw.FPDFPage_CountObjects(handle)))
-    for item, kind, matrix in _leaves(objects, tuple(to_display[:, :2].ravel().tolist()), 0):
+    objects = map(_page_object, itertools.repeat(handle), range(raw.FPDFPage_CountObjects(handle)))
+    for item, kind, outer in _leaves(objects, tuple(to_display[:, :2].ravel().tolist()), 0):
         if kind == raw.FPDF_PAGEOBJ_IMAGE:
-            box = _bounds([_mapped(x, y, matrix, False) for x in (0, 1) for y in (0, 1)])
+            box = _mapped_box((0, 0, 1, 1), _matrix(item, outer))
             (rules if _is_thin(box) else pictures).append(box)
         else:
-            _sort_path(item, matrix, rules, fills, drawings)
+            _sort_path(item, outer, rules, fills, drawings)
     return _array(rules), _array(fills), _array(drawings), _array(pictures)
 
 
@@ -52,43 +63,41 @@ def _array(boxes: list[Box]) -> np.ndarray:
     return array[np.isfinite(array).all(1)]
 
 
-def _leaves(objects: Iterator, outer: Affine, depth: int) -> Iterator[tuple[raw.FPDF_PAGEOBJECT, int, Affine]]:
-    """Paths and images, also inside form objects, each with its matrix to the display."""
-    own = raw.FS_MATRIX()
-    a, b, c, d, e, f = outer
+def _leaves(objects: Iterator[Handle], outer: Affine, depth: int) -> Iterator[tuple[Handle, int, Affine]]:
+    """Paths and images, also inside form objects, each with the matrix from what holds it to the display."""
     for item in objects:
-        kind = raw.FPDFPageObj_GetType(item)
-        if kind not in (raw.FPDF_PAGEOBJ_PATH, raw.FPDF_PAGEOBJ_IMAGE, raw.FPDF_PAGEOBJ_FORM):
-            continue
-        raw.FPDFPageObj_GetMatrix(item, own)
-        matrix = (
-            own.a * a + own.b * c, own.a * b + own.b * d,
-            own.c * a + own.d * c, own.c * b + own.d * d,
-            own.e * a + own.f * c + e, own.e * b + own.f * d + f,
-        )  # fmt: skip
-        if kind != raw.FPDF_PAGEOBJ_FORM:
-            yield item, kind, matrix
-        elif depth < _DEEPEST_FORM:
-            inner = (raw.FPDFFormObj_GetObject(item, i) for i in range(raw.FPDFFormObj_CountObjects(item)))
-            yield from _leaves(inner, matrix, depth + 1)
+        kind = _kind(item)
+        if kind in (raw.FPDF_PAGEOBJ_PATH, raw.FPDF_PAGEOBJ_IMAGE):
+            yield item, kind, outer
+        elif kind == raw.FPDF_PAGEOBJ_FORM and depth < _DEEPEST_FORM:
+            inner = map(_form_object, itertools.repeat(item), range(_count_form_objects(item)))
+            yield from _leaves(inner, _matrix(item, outer), depth + 1)
 
 
-def _sort_path(
-    path: raw.FPDF_PAGEOBJECT, matrix: Affine, rules: list[Box], fills: list[Box], drawings: list[Box]
-) -> None:
-    fill_mode, stroked = c_int(), c_int()
-    raw.FPDFPath_GetDrawMode(path, fill_mode, stroked)
-    red, green, blue, alpha = (ctypes.c_uint() for _ in range(4))
-    filled = bool(fill_mode.value) and raw.FPDFPageObj_GetFillColor(path, red, green, blue, alpha) and alpha.value > 0
-    white = min(red.value, green.value, blue.value) >= 253
-    subpaths = _subpaths(path, matrix)
+def _matrix(item: Handle, outer: Affine) -> Affine:
+    _own_matrix(item, _FLOATS)
+    (p, q, r, s, t, u), (a, b, c, d, e, f) = _FLOATS[:], outer
+    return p * a + q * c, p * b + q * d, r * a + s * c, r * b + s * d, t * a + u * c + e, t * b + u * d + f
+
+
+def _sort_path(path: Handle, outer: Affine, rules: list[Box], fills: list[Box], drawings: list[Box]) -> None:
+    _draw_mode(path, *_TO_INTEGERS[:2])
+    fill_mode, stroked = _INTEGERS[:2]
+    filled = fill_mode and _fill_colour(path, *_TO_INTEGERS) and _INTEGERS[3] > 0
+    white, n_segments = min(_INTEGERS[:3]) >= 253, _count_segments(path)
+    if filled and not stroked and 3 < n_segments <= _RECTANGLE_SEGMENTS:  # How most programs draw rules.
+        _object_bounds(path, *_TO_FLOATS)
+        if _is_thin(box := _mapped_box(_FLOATS[:4], outer)):
+            rules.append(box)
+            return
+    subpaths = _subpaths(path, n_segments, _matrix(path, outer))
     if filled and len(subpaths) == 2 and (border := _border(*map(_bounds, subpaths))):
         rules.extend(border)
         return
     for points in subpaths:
         box = _bounds(points)
         if _is_thin(box):
-            (rules if filled or stroked.value else drawings).append(box)
+            (rules if filled or stroked else drawings).append(box)
             continue
         sides = [
             (min(x0, x1), min(y0, y1), max(x0, x1), max(y0, y1))
@@ -103,7 +112,7 @@ def _sort_path(
         if not boxlike:
             drawings.append(box)
         else:
-            if stroked.value:
+            if stroked:
                 rules.extend(side for side in sides if side[2] - side[0] + side[3] - side[1] > _STRAIGHT)
             if filled and not white:
                 fills.append(box)
@@ -121,23 +130,24 @@ def _border(one: Box, other: Box) -> list[Box]:
     return [side for side, width in zip(sides, widths, strict=True) if width > 0.01]
 
 
-def _subpaths(path: raw.FPDF_PAGEOBJECT, matrix: Affine) -> list[list[Point]]:
+def _subpaths(path: Handle, n_segments: int, matrix: Affine) -> list[list[Point]]:
     subpaths: list[list[Point]] = []
-    x, y = ctypes.c_float(), ctypes.c_float()
-    address, x_address, y_address = ctypes.addressof(path.contents), ctypes.addressof(x), ctypes.addressof(y)
-    for i in range(min(raw.FPDFPath_CountSegments(path), _MOST_SEGMENTS)):
-        segment = _segment(address, i)
-        _segment_point(segment, x_address, y_address)
-        kind = _segment_kind(segment)
+    (a, b, c, d, e, f), (to_x, to_y, _, _) = matrix, _TO_FLOATS
+    for i in range(min(n_segments, _MOST_SEGMENTS)):
+        segment = _segment(path, i)
+        _segment_point(segment, to_x, to_y)
+        kind, x, y = _segment_kind(segment), _FLOATS[0], _FLOATS[1]
         if kind == raw.FPDF_SEGMENT_MOVETO or not subpaths:
             subpaths.append([])
-        subpaths[-1].append(_mapped(x.value, y.value, matrix, kind == raw.FPDF_SEGMENT_BEZIERTO))
+        subpaths[-1].append((a * x + c * y + e, b * x + d * y + f, kind == raw.FPDF_SEGMENT_BEZIERTO))
     return [points for points in subpaths if len(points) > 1]
 
 
-def _mapped(x: float, y: float, matrix: Affine, curved: bool) -> Point:
-    a, b, c, d, e, f = matrix
-    return a * x + c * y + e, b * x + d * y + f, curved
+def _mapped_box(box: Sequence[float], matrix: Affine) -> Box:
+    (x0, y0, x1, y1), (a, b, c, d, e, f) = box, matrix
+    xs = a * x0 + c * y0 + e, a * x1 + c * y0 + e, a * x0 + c * y1 + e, a * x1 + c * y1 + e
+    ys = b * x0 + d * y0 + f, b * x1 + d * y0 + f, b * x0 + d * y1 + f, b * x1 + d * y1 + f
+    return min(xs), min(ys), max(xs), max(ys)
 
 
 def _bounds(points: list[Point]) -> Box:

@@ -14,12 +14,14 @@ from jaxtyping import Float, Int
 
 from tabjax.page import Page, no_boxes
 from tabjax.readers import limits, pdf_words
+from tabjax.readers.pdf_calls import unchecked
 
 ASCENT, DESCENT = 0.8, 0.2  # In font sizes. Fonts' own figures vary too much to compare words by them.
 _BOLD_NAME = re.compile(rb"bold|black|heavy|demi|cmbx|sfbx|-medi|[-,]bd", re.IGNORECASE)
 _EURO_FONT = re.compile(rb"fey[mb][rlo]10", re.IGNORECASE)  # LaTeX's eurosym keeps its sign under the letter e.
 _LINE_END_HYPHENS = [2, 0xFFFE]
 _BLANKS = [code for code in range(0x3001) if chr(code).isspace() and not 0x1C <= code < 0x20] + [0x200B, 0xFEFF]
+_IS_BLANK = np.isin(np.arange(0x10000), _BLANKS)
 _UNREADABLE_SIZE = 0.15  # Of the page's usual font size. Such text is a hidden mark of the program that wrote it.
 
 
@@ -38,7 +40,7 @@ def page_words(pdf_page: pdfium.PdfPage, to_display: Float[np.ndarray, "3 3"], w
 
 def _words(text_page: pdfium.PdfTextPage, to_display: Float[np.ndarray, "3 3"], width: float, height: float) -> Page:
     codes = _each(raw.FPDFText_GetUnicode, text_page, np.arange(text_page.count_chars()), ctypes.c_uint)
-    printed = np.flatnonzero(~np.isin(codes, _BLANKS))
+    printed = np.flatnonzero(~_IS_BLANK.take(codes, mode="clip"))
     rects = np.zeros((len(printed), 2, 2), np.float32)
     _each(raw.FPDFText_GetLooseCharBox, text_page, printed, ctypes.c_int, rects)
     one, other = (rects[:, k] @ to_display[:2, :2] + to_display[2, :2] for k in (0, 1))
@@ -52,7 +54,8 @@ def _words(text_page: pdfium.PdfTextPage, to_display: Float[np.ndarray, "3 3"], 
 
     text = pdf_words.with_combining_accents(_text(codes[printed]), glyphs)
     starts = pdf_words.word_starts(text, glyphs, np.diff(printed) > 1, typed_space)
-    texts = [pdf_words.spelt(text[start:stop]) for start, stop in itertools.pairwise([*starts.tolist(), len(text)])]
+    texts = [text[start:stop] for start, stop in itertools.pairwise([*starts.tolist(), len(text)])]
+    texts = [word if word.isascii() and word.isprintable() else pdf_words.spelt(word) for word in texts]
     boxes = np.hstack([np.minimum.reduceat(glyphs[:, :2], starts), np.maximum.reduceat(glyphs[:, 2:], starts)])
 
     along, up, origins = (vectors @ to_display[:2, :2] for vectors in _frames(text_page, printed[starts]))
@@ -63,11 +66,13 @@ def _words(text_page: pdfium.PdfTextPage, to_display: Float[np.ndarray, "3 3"], 
     shown &= (sizes > min(_UNREADABLE_SIZE * np.median(sizes), 1.5)) & ~pdf_words.overprinted(texts, boxes)
     fonts = _font_names(text_page, printed[starts[shown]])
     bold = {font: bool(_BOLD_NAME.search(font)) for font in set(fonts)}
-    words = zip(itertools.compress(texts, shown.tolist()), fonts, strict=True)
+    texts = list(itertools.compress(texts, shown.tolist()))
+    if euro := set(filter(_EURO_FONT.search, bold)):
+        texts = [re.sub("^e", "€", word) if font in euro else word for word, font in zip(texts, fonts, strict=True)]
     return Page(
         width,
         height,
-        tuple("€" + word[1:] if word[0] == "e" and _EURO_FONT.search(font) else word for word, font in words),
+        tuple(texts),
         boxes[shown].astype(np.float32),
         font_sizes=sizes[shown].astype(np.float32),
         bold=np.array([bold[font] for font in fonts], bool),
@@ -75,23 +80,19 @@ def _words(text_page: pdfium.PdfTextPage, to_display: Float[np.ndarray, "3 3"], 
     )
 
 
-def by_address(function: Any, returns: Any, *arguments: Any) -> Any:
-    """A pdfium function that takes bare addresses, which is much quicker than a ctypes object for each."""
-    return ctypes.cast(function, ctypes.PYFUNCTYPE(returns, *arguments))  # type: ignore[type-var]
-
-
 def _each(
     function: Any, text_page: pdfium.PdfTextPage, characters: Int[np.ndarray, " n"], returns: Any, *outputs: np.ndarray
 ) -> np.ndarray:
     """Calls pdfium for each character, to write a row of each of `outputs`."""
-    call = by_address(function, returns, ctypes.c_void_p, ctypes.c_int, *[ctypes.c_void_p] * len(outputs))
-    rows = [itertools.count(output.ctypes.data, output.strides[0]) for output in outputs]
-    handle = itertools.repeat(ctypes.addressof(text_page.raw.contents))
-    return np.fromiter(map(call, handle, characters.tolist(), *rows), returns, len(characters))
+    starts = [itertools.repeat(ctypes.c_char.from_address(output.ctypes.data)) for output in outputs]
+    offsets = [itertools.count(0, output.strides[0]) for output in outputs]
+    rows = [map(ctypes.byref, start, offset) for start, offset in zip(starts, offsets, strict=True)]
+    handle = itertools.repeat(ctypes.byref(text_page.raw.contents))
+    return np.fromiter(map(unchecked(function, returns), handle, characters.tolist(), *rows), returns, len(characters))
 
 
 def _text(codes: Int[np.ndarray, " character"]) -> str:
-    hyphens = np.isin(codes, _LINE_END_HYPHENS)
+    hyphens = (codes == _LINE_END_HYPHENS[0]) | (codes == _LINE_END_HYPHENS[1])
     codes = np.where((codes < 32) | (codes > 0x10FFFF), 0xFFFD, codes)
     codes[hyphens] = ord(pdf_words.LINE_END_HYPHEN)
     return codes.astype("<u4").tobytes().decode("utf-32-le", "surrogatepass")
@@ -107,10 +108,14 @@ def _frames(text_page: pdfium.PdfTextPage, characters: Int[np.ndarray, " n"]) ->
 
 
 def _font_names(text_page: pdfium.PdfTextPage, characters: Int[np.ndarray, " n"]) -> list[bytes]:
-    name, handle = ctypes.create_string_buffer(256), text_page.raw
-    return [
-        name.value if raw.FPDFText_GetFontInfo(handle, i, name, len(name), None) else b"" for i in characters.tolist()
-    ]
+    """Asks once for each text object, which has a single font."""
+    objects = _each(raw.FPDFText_GetTextObject, text_page, characters, ctypes.c_size_t).tolist()
+    name = ctypes.create_string_buffer(256)
+    names = {
+        item: name.value if raw.FPDFText_GetFontInfo(text_page.raw, character, name, len(name), None) else b""
+        for item, character in dict(zip(objects, characters.tolist(), strict=True)).items()
+    }
+    return [names[item] for item in objects]
 
 
 def _set_heights(boxes: np.ndarray, origins: np.ndarray, up: np.ndarray, angles: np.ndarray) -> np.ndarray:

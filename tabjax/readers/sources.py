@@ -87,7 +87,7 @@ def _read_file(
         file.seek(0)
         head = file.read(_HEAD_BYTES)
         file.seek(0)
-        parser = text_parser(head)
+        parser = None if head.startswith(b"%PDF-") else text_parser(head)
         if is_image(head):
             yield from read_image(file, name, selection, ocr, images)
         elif _is_pdf(head) and not (parser and b"\n%PDF-" not in head[:1024]):
