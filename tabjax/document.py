@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import difflib
+import functools
 import json
 import re
 from collections.abc import Sequence
@@ -20,6 +21,7 @@ FORMAT_VERSION = 1
 NUMERIC_ITEM_KEYS = ("quantity", "unit_price", "amount", "tax_rate", "discount")
 
 
+@functools.lru_cache(maxsize=1024)  # The cells of a table share their edges.
 def _rounded(coordinate: float) -> float:
     return float(f"{coordinate:.6g}")
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -20,7 +20,7 @@ from tabjax.document import Document, Field, LineItem, PageInfo, Region, Table
 from tabjax.errors import InputError
 from tabjax.graphs.upright import View, upright_views
 from tabjax.models.registry import Scorer, load_model
-from tabjax.page import Page
+from tabjax.page import Page, no_boxes
 from tabjax.patterns import Saout
 from tabjax.scores import Scores
 
@@ -64,15 +64,15 @@ def extract(
     box = None if area is None else _checked_area(area)
     finder = model if isinstance(model, Saout) else load_model(model)
     found = _Findings()
-    for page in readers.read(source, pages, password, ocr, images=isinstance(finder, Saout)):
-        found.pages.append(PageInfo(page.number, page.width, page.height))
-        found.warnings += page.warnings
-        if box is not None:
-            centres = (page.boxes[:, :2] + page.boxes[:, 2:]) / 2
-            page = page.take(((centres >= box[:, :2]) & (centres <= box[:, 2:])).all(1))
-            found.warnings += [] if len(page) else [f"page {page.number}: no words lie in the area"]
-        for view in upright_views(page) if len(page) else ():
-            _read_view(view, finder, box, found)
+    views = _views(readers.read(source, pages, password, ocr, images=isinstance(finder, Saout)), box, found)
+    if isinstance(finder, Saout):
+        for view in views:
+            tables, warnings = finder.tables(view.page, None if box is None else view.from_display(box).tolist())
+            found.warnings += warnings
+            found.tables += [(placed(view.page, table), _way_back(view)) for table in tables]
+    else:
+        for view, scores in finder.scored(views):
+            _decode(view, scores, finder, box is not None, found)
     return _document(readers.source_name(source), found)
 
 
@@ -86,30 +86,34 @@ def _checked_area(area: Sequence[float]) -> np.ndarray:
     return np.array([[x0, y0, x1, y1]])
 
 
-def _read_view(view: View, finder: Scorer | Saout, area: np.ndarray | None, found: _Findings) -> None:
-    page = view.page
-    way_back = dataclasses.replace(view, page=Page(page.width, page.height, (), page.boxes[:0].copy()))
-    if isinstance(finder, Saout):
-        tables, warnings = finder.tables(page, None if area is None else view.from_display(area).tolist())
-        found.warnings += warnings
-    else:
-        scores, tables = _scored(page, finder, area is not None, found)
-        # Fields know only their page, so only a page's main direction can hold any.
-        if found.views.setdefault(page.number, way_back) is way_back and (evidence := page_evidence(page, scores)):
-            found.evidence.append(evidence)
-            found.regions += [_displayed(region, view) for region in page_regions(page, scores)]
-    found.tables += [(placed(page, table), way_back) for table in tables]
+def _views(pages: Iterable[Page], area: np.ndarray | None, found: _Findings) -> Iterator[View]:
+    for page in pages:
+        found.pages.append(PageInfo(page.number, page.width, page.height))
+        found.warnings += page.warnings
+        if area is not None:
+            centres = (page.boxes[:, :2] + page.boxes[:, 2:]) / 2
+            page = page.take(((centres >= area[:, :2]) & (centres <= area[:, 2:])).all(1))
+            found.warnings += [] if len(page) else [f"page {page.number}: no words lie in the area"]
+        yield from upright_views(page) if len(page) else ()
 
 
-def _scored(page: Page, scorer: Scorer, one_table: bool, found: _Findings) -> tuple[Scores, list[Table]]:
-    scores = scorer.scores(page)
-    if one_table:
-        return scores, [table_of(page, scores, np.arange(len(page)))]
-    tables = page_tables(page, scores)
+def _way_back(view: View) -> View:
+    """The view without its words, which need not be kept."""
+    return dataclasses.replace(view, page=Page(view.page.width, view.page.height, (), no_boxes()))
+
+
+def _decode(view: View, scores: Scores, scorer: Scorer, one_table: bool, found: _Findings) -> None:
+    page, way_back = view.page, _way_back(view)
+    tables = [table_of(page, scores, np.arange(len(page)))] if one_table else page_tables(page, scores)
     if found.head and (carried := with_items_under(found.head, page, scores, tables, scorer.scores)):
-        return carried, page_tables(page, carried)
-    found.head = head_of(page, tables)
-    return scores, tables
+        scores, tables = carried, page_tables(page, carried)
+    elif not one_table:
+        found.head = head_of(page, tables)
+    # Fields know only their page, so only a page's main direction can hold any.
+    if found.views.setdefault(page.number, way_back) is way_back and (evidence := page_evidence(page, scores)):
+        found.evidence.append(evidence)
+        found.regions += [_displayed(region, view) for region in page_regions(page, scores)]
+    found.tables += [(placed(page, table), way_back) for table in tables]
 
 
 def _document(source: str, found: _Findings) -> Document:

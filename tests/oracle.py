@@ -41,3 +41,10 @@ def oracle_scores(page, doubt=0.01):
         neighbours=neighbour_table(page.boxes),
         relate=relate,
     )
+
+
+class OracleScorer:
+    scores = staticmethod(oracle_scores)
+
+    def scored(self, views):
+        return ((view, oracle_scores(view.page)) for view in views)

@@ -22,7 +22,6 @@ from tqdm import tqdm
 
 import tabjax
 from tabjax import readers
-from tabjax.cache import keep_compiled_code
 from tabjax.cli.console import say
 from tabjax.cli.inputs import Inputs, define_reading_flags, find_inputs, reading_options, source_at
 from tabjax.cli.outputs import OutputFolder
@@ -68,8 +67,6 @@ def run(flag_values: flags.FlagValues, arguments: list[str]) -> int:
     results = {path: done for path in inputs.paths if flag_values.skip_done and (done := job.done(path))}
     n_skipped, failed = len(results), []
     to_do = [path for path in inputs.paths if path not in results]
-    if to_do:
-        keep_compiled_code()
     if to_do and inputs.many:
         load_model(options["model"])  # A model that does not load is one error, not one for each file.
     for path in tqdm(to_do, unit="file", leave=False, disable=None if inputs.many else True):

@@ -6,6 +6,8 @@ help. With `ACCEPTS_UNKNOWN_FLAGS = True` it finds the flags that it did not def
 
 from __future__ import annotations
 
+import atexit
+import gc
 import importlib
 import importlib.metadata
 import io
@@ -120,6 +122,9 @@ def _dispatch(words: Sequence[str]) -> int:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Runs the command line `argv`, given without the program's name, and returns the exit status."""
+    if argv is None:  # The process is ours. Importing JAX and exiting are quicker with fewer searches for garbage.
+        gc.set_threshold(50_000)
+        atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # A terminal may lack a document's characters.
     try:

@@ -44,14 +44,18 @@ def fragments_of(page: Page, scores: Scores, words: Int[np.ndarray, " member"]) 
     parts = [words[part] for part in members(groups)]
     ordered, sizes = np.concatenate(parts), np.bincount(groups)
     starts, widths = np.cumsum(sizes) - sizes, page.boxes[words, 2] - page.boxes[words, 0]
-    boxes = page.boxes[ordered]
     return Fragments(
         words=parts,
-        boxes=np.hstack([np.minimum.reduceat(boxes[:, :2], starts), np.maximum.reduceat(boxes[:, 2:], starts)]),
+        boxes=hulls(page.boxes, parts),
         spokesmen=words[np.lexsort((-widths, groups))[starts]],
         spans=np.add.reduceat(scores.spans[ordered], starts) / sizes[:, None],
         of_word=of_word,
     )
+
+
+def hulls(boxes: Float[np.ndarray, "word 4"], parts: list[Int[np.ndarray, " member"]]) -> Float[np.ndarray, "part 4"]:
+    ordered, starts = boxes[np.concatenate(parts)], np.cumsum([0, *map(len, parts[:-1])])
+    return np.hstack([np.minimum.reduceat(ordered[:, :2], starts), np.maximum.reduceat(ordered[:, 2:], starts)])
 
 
 def same_cell_odds(relations: Float[np.ndarray, "pair relation"]) -> Float[np.ndarray, " pair"]:

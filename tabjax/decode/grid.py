@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 from jaxtyping import Float, Int
 
-from tabjax.decode.fragments import Fragments, fillers, fragments_of, same_cell_odds
+from tabjax.decode.fragments import Fragments, fillers, fragments_of, hulls, same_cell_odds
 from tabjax.decode.pooling import distinct_pairs, log_odds, members, segments
 from tabjax.decode.ruling import Ruling
 from tabjax.decode.spans import Extent, Slots, grow_into_blanks, join_split_cells
@@ -44,8 +44,9 @@ def table_of(page: Page, scores: Scores, words: Int[np.ndarray, " member"]) -> T
     extents = np.array(list(slots.extents.values()))
     extents[:, :2], extents[:, 2:] = _without_idle_lines(extents[:, :2]), _without_idle_lines(extents[:, 2:])
     cell_of = np.searchsorted(list(slots.extents), slots.cell_of)
-    contents = [np.concatenate([fragments.words[i] for i in part]) for part in members(cell_of)]
-    boxes = np.array([hull(page.boxes[content]) for content in contents])
+    in_order = np.concatenate(fragments.words)
+    contents = [in_order[part] for part in members(cell_of[fragments.of_word[in_order]])]
+    boxes = hulls(page.boxes, contents)
     for word in words[filler]:
         nearest = _nearest_cell(boxes, page.boxes[word])
         contents[nearest] = np.append(contents[nearest], word)
@@ -150,11 +151,11 @@ def _table(
     cells = []
     blank = np.ones((len(ys) - 1, len(xs) - 1), bool)
     header_votes = np.zeros(len(ys) - 1)
-    header_odds = log_odds(scores.header)
+    header_odds = log_odds(scores.header).tolist()
     for extent, content, sure in zip(extents.tolist(), contents, sureness.tolist(), strict=True):
         cells.append(cell(extent, joined_text(page, content), sure * belief))
         blank[extent[0] : extent[1] + 1, extent[2] : extent[3] + 1] = False
-        header_votes[extent[0] : extent[1] + 1] += header_odds[content].mean()
+        header_votes[extent[0] : extent[1] + 1] += sum(header_odds[word] for word in content.tolist()) / len(content)
     confidence = belief * float(sureness.mean())
     cells += [cell((row, row, column, column), "", confidence) for row, column in np.argwhere(blank).tolist()]
     return Table(

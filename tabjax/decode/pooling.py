@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+import itertools
+
 import numpy as np
 from jaxtyping import Float, Int
+
+from tabjax.graphs.visibility import distinct
 
 _SUREST = 6.0
 
@@ -17,14 +21,15 @@ def log_odds(probabilities: np.ndarray) -> np.ndarray:
 def distinct_pairs(first: np.ndarray, second: np.ndarray) -> Int[np.ndarray, "pair 2"]:
     """Each unordered pair once. Pairs of a thing with itself, or with a negative index, are left out."""
     low, high = np.minimum(first, second).ravel().astype(np.int64), np.maximum(first, second).ravel()
-    keys = np.unique((low << 32 | high)[(low != high) & (low >= 0)])
+    keys = distinct((low << 32 | high)[(low != high) & (low >= 0)])
     return np.stack([keys >> 32, keys & 0xFFFFFFFF], 1)
 
 
 def members(groups: Int[np.ndarray, " thing"]) -> list[Int[np.ndarray, " member"]]:
     """The things of each group that has any, in order of the groups."""
     order = np.argsort(groups, kind="stable")
-    return np.split(order, np.flatnonzero(np.diff(groups[order])) + 1) if len(groups) else []
+    bounds = [0, *(np.flatnonzero(np.diff(groups[order])) + 1).tolist(), len(groups)]
+    return [order[start:end] for start, end in itertools.pairwise(bounds)] if len(groups) else []
 
 
 def clusters(
@@ -86,7 +91,7 @@ def segments(
 
 def best_run(positions: Float[np.ndarray, " thing"], gains: Float[np.ndarray, " thing"]) -> tuple[float, float]:
     """The interval of positions whose things have the greatest total gain."""
-    distinct, place = np.unique(positions, return_inverse=True)
+    stops, place = np.unique(positions, return_inverse=True)
     totals = np.append(0, np.bincount(place, gains).cumsum())
     end = int((totals[1:] - np.minimum.accumulate(totals[:-1])).argmax())
-    return distinct[totals[: end + 1].argmin()], distinct[end]
+    return stops[totals[: end + 1].argmin()], stops[end]

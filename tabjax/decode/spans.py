@@ -123,15 +123,15 @@ def _grow_along(slots: Slots, rays: dict[tuple[int, int, bool], list[tuple[int, 
 
 def _blank_lines(slots: Slots, spans: np.ndarray) -> Iterator[tuple[int, int, int]]:
     """(cell, axis, row or column) for the blank slots in each direction from a cell that may span, nearest first."""
+    may_span, blanks = (spans >= _MAY_SPAN).tolist(), [(slots.owners < 0).tolist(), (slots.owners.T < 0).tolist()]
     for cell, extent in slots.extents.items():
-        for axis in (0, 1):
-            if spans[cell, axis] < _MAY_SPAN:
+        for axis, blank in enumerate(blanks):
+            if not may_span[cell][axis]:
                 continue
             first, last = extent[2 * axis : 2 * axis + 2]
             start, end = extent[2 - 2 * axis : 4 - 2 * axis]
-            blank = np.moveaxis(slots.owners, axis, 0)[:, start : end + 1].max(1) < 0
             for lines in (range(first - 1, -1, -1), range(last + 1, len(blank))):
                 for line in lines:
-                    if not blank[line]:
+                    if not all(blank[line][start : end + 1]):
                         break
                     yield cell, axis, line

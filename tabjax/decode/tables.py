@@ -79,12 +79,11 @@ def _ruled_in(words: np.ndarray, walls: Float[np.ndarray, "word side 3"]) -> Int
     boxed = np.flatnonzero(np.abs(walls[..., 0]).max(1) < FAR)
     if not len(boxed):
         return boxed
-    _, bands = np.unique(walls[boxed][:, [1, 3]].reshape(-1, 6), axis=0, return_inverse=True)
-    rows = [
-        row
-        for row in (boxed[band] for band in members(bands))
-        if np.isin(row, words).any() and np.ptp(walls[row, 0, 0]) > 0
-    ]
+    numbers: dict[tuple[float, ...], int] = {}
+    above_and_below = walls[boxed][:, [1, 3]].reshape(-1, 6).tolist()
+    bands = np.array([numbers.setdefault(tuple(pair), len(numbers)) for pair in above_and_below])
+    own = np.bincount(words, minlength=len(walls))
+    rows = [row for row in (boxed[band] for band in members(bands)) if own[row].any() and np.ptp(walls[row, 0, 0]) > 0]
     # One such band may be a page's frame around two columns of text.
     return np.concatenate(rows) if len(rows) > 1 else boxed[:0]
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 from jaxtyping import Bool, Float, Int
+from numpy.lib.stride_tricks import sliding_window_view
 
 from tabjax.graphs.visibility import sight_lines
 
@@ -12,6 +13,7 @@ LEFT, RIGHT, UP, DOWN, UP_LEFT, UP_RIGHT, DOWN_LEFT, DOWN_RIGHT, UP_TWICE, DOWN_
 
 _PHRASE_GAP = 0.65  # In text heights: wider than the space of a monospaced font.
 _DIAGONAL_CANDIDATES = 48
+_NOWHERE = np.float32(1e30)
 _DIAGONAL_LEAN = 6.0  # A diagonal neighbour should come from the nearest line, even if far along it.
 
 
@@ -77,12 +79,14 @@ def _diagonals_below(boxes: Float[np.ndarray, "word 4"]) -> Int[np.ndarray, "wor
     words = np.arange(len(boxes))
     x0, y0, x1, y1 = boxes.astype(np.float32).T
     order = np.lexsort((x0, y0))
-    ranks = np.searchsorted(y0[order], y1, side="right")[:, None] + np.arange(_DIAGONAL_CANDIDATES)
-    candidates = order[np.minimum(ranks, len(boxes) - 1)]
-    drop = np.where(ranks < len(boxes), _DIAGONAL_LEAN * (y0[candidates] - y1[:, None]), np.inf)
+    starts = np.searchsorted(y0[order], y1, side="right")
+    ordered = np.full((3, len(boxes) + _DIAGONAL_CANDIDATES), _NOWHERE, np.float32)
+    ordered[:, : len(boxes)] = x0[order], x1[order], y0[order]
+    lefts, rights, tops = sliding_window_view(ordered, _DIAGONAL_CANDIDATES, axis=1)[:, starts]
+    drop = _DIAGONAL_LEAN * (tops - y1[:, None])
     nearest = []
-    for gaps in (x0[:, None] - x1[candidates], x0[candidates] - x1[:, None]):
-        costs = np.where(gaps >= 0, gaps + drop, np.inf)
+    for gaps in (x0[:, None] - rights, lefts - x1[:, None]):
+        costs = gaps + drop + (gaps < 0) * _NOWHERE
         best = costs.argmin(1)
-        nearest.append(np.where(np.isfinite(costs[words, best]), candidates[words, best], words))
+        nearest.append(np.where(costs[words, best] < _NOWHERE / 2, order.take(starts + best, mode="clip"), words))
     return np.stack(nearest, 1)

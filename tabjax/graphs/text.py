@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import array
 import functools
 import math
 import re
+import struct
 import unicodedata
 import zlib
 from collections import Counter
@@ -27,6 +29,14 @@ _LOOKALIKES = str.maketrans(
 )
 _BULLETS = "●○■□▪▫◦‣►▶➢✓·\ufffd"
 _STAND_INS = str.maketrans("ANS", "a0.")
+_FLAGS = struct.Struct("4f")
+
+
+def _shape(character: str) -> str:
+    return "A" if character.isupper() else "a" if character.isalpha() else "0" if character.isdigit() else character
+
+
+_ASCII_SHAPES = "".join(_shape(chr(code)) for code in range(128))
 
 
 def anonymized(text: str) -> str:
@@ -37,9 +47,10 @@ def anonymized(text: str) -> str:
 def text_features(texts: Sequence[str]) -> tuple[Float[np.ndarray, "word feature"], Int[np.ndarray, "word token"]]:
     """Counts and flags, and hashed character n-grams."""
     anonymous = not "".join(texts).strip("ANS")
-    described = [_described(text, anonymous) for text in texts]
-    counts, tokens = (np.array([word[part] for word in described]) for part in (0, 1))
-    amounts = np.array([word[2] for word in described])
+    count_rows, token_rows, cents = zip(*[_described(text, anonymous) for text in texts], strict=True)
+    counts = np.frombuffer(b"".join(count_rows), np.float32).reshape(len(texts), -1)
+    tokens = np.frombuffer(bytearray().join(token_rows), np.int32).reshape(len(texts), -1)
+    amounts = np.array(cents)
     repeats = Counter(texts)
     distinct, ranks, copies = np.unique(amounts, return_inverse=True, return_counts=True)
     is_amount = amounts > 0
@@ -54,29 +65,34 @@ def text_features(texts: Sequence[str]) -> tuple[Float[np.ndarray, "word feature
 
 
 @functools.lru_cache(maxsize=2**17)
-def _described(text: str, anonymous: bool) -> tuple[np.ndarray, np.ndarray, float]:
+def _described(text: str, anonymous: bool) -> tuple[bytes, bytes, float]:
+    """Counts, tokens and the amount in cents. Rows are bytes, which join far more quickly than small arrays."""
     text = _plain(text.translate(_STAND_INS) if anonymous else text[:48]) or "?"
-    shape = "".join("A" if c.isupper() else "a" if c.isalpha() else "0" if c.isdigit() else c for c in text)
+    shape = text.translate(_ASCII_SHAPES) if text.isascii() else "".join(map(_shape, text))
+    amount, date, year = (form.fullmatch(text) for form in (_AMOUNT, _DATE, _YEAR)) if "0" in shape else (None,) * 3
+    counts, tokens = _shape_features(shape)
+    counts += _FLAGS.pack(amount is not None, date is not None, year is not None, text[0] == "0")
+    tokens += b"" if anonymous else _hashed(_letter_grams(text.lower()))
+    cents = float(re.sub(r"\D", "", amount[1]) + amount[2]) if amount else 0.0
+    return counts, tokens.ljust(4 * N_TOKENS, b"\0"), cents
+
+
+@functools.lru_cache(maxsize=2**14)
+def _shape_features(shape: str) -> tuple[bytes, bytes]:
     upper, lower, digits = shape.count("A"), shape.count("a"), shape.count("0")
-    amount = _AMOUNT.fullmatch(text)
     counts = [
-        *(count / len(text) for count in (upper, lower, digits, len(text) - upper - lower - digits)),
-        *(math.log1p(count) / 2 for count in (len(text), upper + lower, digits)),
+        *(count / len(shape) for count in (upper, lower, digits, len(shape) - upper - lower - digits)),
+        *(math.log1p(count) / 2 for count in (len(shape), upper + lower, digits)),
         *(shape[0] == kind for kind in "Aa0("),
         *(shape[-1] == kind for kind in "0:.,)%-"),
-        amount is not None,
-        _DATE.fullmatch(text) is not None,
-        _YEAR.fullmatch(text) is not None,
-        text[0] == "0",
     ]
     short_shape = _RUN.sub(r"\1\1", shape)
-    grams = [f"s {short_shape[:10]}", f"b {shape[:3]}", f"e {shape[-3:]}"]
-    if not anonymous:
-        grams += _letter_grams(text.lower())
-    tokens = np.zeros(N_TOKENS, np.int32)
-    tokens[: len(grams)] = [1 + zlib.crc32(gram.encode(errors="replace")) % (VOCABULARY - 1) for gram in grams]
-    cents = float(re.sub(r"\D", "", amount[1]) + amount[2]) if amount else 0.0
-    return np.array(counts, np.float32), tokens, cents
+    return array.array("f", counts).tobytes(), _hashed([f"s {short_shape[:10]}", f"b {shape[:3]}", f"e {shape[-3:]}"])
+
+
+def _hashed(grams: list[str]) -> bytes:
+    buckets = [1 + zlib.crc32(gram.encode("utf-8", "replace")) % (VOCABULARY - 1) for gram in grams]
+    return array.array("i", buckets).tobytes()
 
 
 def _plain(text: str) -> str:
@@ -94,10 +110,10 @@ def _plain(text: str) -> str:
 def _letter_grams(text: str) -> list[str]:
     """The word, its ends, and some four-grams from its middle, which carry compounds and misread words."""
     stem = text.strip(".,:;()") or text
-    if len(stem) > 2:
+    if len(stem) > 2 and not stem.isalpha():
         stem = _DIGIT.sub("0", stem)
     grams = [f"w {stem}"]
-    if not any(c.isalpha() for c in stem):
+    if not any(map(str.isalpha, stem)):
         return grams
     grams += [f"< {stem[:3]}", f"> {stem[-3:]}"]
     if len(stem) > 5:

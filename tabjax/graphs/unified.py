@@ -23,7 +23,9 @@ BOX, PHRASE, RULES, FILLS, OVERLINE, UNDERLINE = (
 
 def text_height(boxes: Float[np.ndarray, "word 4"]) -> float:
     """The unit of all geometry, so that points and pixels give the same graph."""
-    return max(float(np.median(boxes[:, 3] - boxes[:, 1])), float(np.abs(boxes).max()) / 5000, 1e-6)
+    heights = np.sort(boxes[:, 3] - boxes[:, 1])
+    median = (heights[len(heights) // 2] + heights[(len(heights) - 1) // 2]) / 2
+    return max(float(median), float(np.abs(boxes).max()) / 5000, 1e-6)
 
 
 def page_graph(page: Page) -> jraph.GraphsTuple:
@@ -88,14 +90,14 @@ def _window_seats(centres: np.ndarray, phrases: np.ndarray) -> Int[np.ndarray, "
 def _type_features(page: Page, boxes: np.ndarray, unit: float) -> np.ndarray:
     widths, heights = np.maximum(boxes[:, 2:] - boxes[:, :2], 0.05).T
     sizes = heights if page.font_sizes is None else np.maximum(page.font_sizes / unit, 0.05)
-    lengths = np.array([max(len(text), 1) for text in page.texts])
-    unknown = np.zeros(len(page))
+    lengths = np.maximum(list(map(len, page.texts)), 1)
+    unknown, relative_sizes = np.zeros(len(page)), np.log(sizes / np.median(sizes))
     return np.column_stack(
         [
             np.log(widths) / 2,
             np.tanh(2 * np.log(heights)),
-            np.tanh(4 * np.log(sizes / np.median(sizes))),
-            np.log(sizes / np.median(sizes)),
+            np.tanh(4 * relative_sizes),
+            relative_sizes,
             np.tanh(np.log(2 * widths / lengths / heights)),
             unknown if page.bold is None else page.bold,
             unknown if page.angles is None else np.abs((page.angles + 180) % 360 - 180) > 20,

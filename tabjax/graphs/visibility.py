@@ -33,5 +33,11 @@ def sight_lines(boxes: Float[np.ndarray, "word 4"]) -> Int[np.ndarray, "edge 2"]
     # NumPy sorts 16-bit keys by radix, in linear time.
     order = np.argsort(strips.astype(np.uint16) if 2 * n_words < 2**16 else strips, kind="stable")
     strips, words = strips[order], np.repeat(by_centre, counts)[order]
-    pairs = np.unique((words[:-1] * n_words + words[1:])[strips[:-1] == strips[1:]])
+    pairs = distinct((words[:-1] * n_words + words[1:])[strips[:-1] == strips[1:]])
     return np.stack(np.divmod(pairs, max(n_words, 1)), axis=1)
+
+
+def distinct(keys: Int[np.ndarray, " key"]) -> Int[np.ndarray, " distinct"]:
+    """As np.unique, which hashes integers and is several times as slow."""
+    keys = np.sort(keys)
+    return keys[np.append(True, keys[1:] != keys[:-1])[: len(keys)]]

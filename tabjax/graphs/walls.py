@@ -53,6 +53,8 @@ def enclosing_walls(
     centres: Float[np.ndarray, "word 2"], lines: Float[np.ndarray, "line 4"]
 ) -> Float[np.ndarray, "word side 3"]:
     """The nearest wall to the left, above, to the right and below, each as (position, start, end)."""
+    if not len(lines):
+        return np.tile([[-FAR, -FAR, FAR]] * 2 + [[FAR, -FAR, FAR]] * 2, (len(centres), 1, 1))
     left, right = _nearest_walls(centres[:, 0], centres[:, 1], vertical_walls(lines))
     above, below = _nearest_walls(centres[:, 1], centres[:, 0], horizontal_walls(lines))
     return np.stack([left, above, right, below], 1)

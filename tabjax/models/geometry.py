@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import jax
 import jax.numpy as jnp
-from jaxtyping import Array, Float
+from jaxtyping import Array, ArrayLike, Float
 
 from tabjax.graphs.unified import BOX, FILLS, OVERLINE, PHRASE, RULES, UNDERLINE
 
 
-def pair_geometry(own: Float[Array, "... layout"], other: Float[Array, "... layout"]) -> Float[Array, "... feature"]:
-    """Offsets, gaps, alignment, and the rules and fill edges between the two."""
-    a, b = jnp.moveaxis(own, -1, 0), jnp.moveaxis(other, -1, 0)
+def pair_geometry(own: Float[ArrayLike, "... layout"], other: Float[ArrayLike, "... layout"]) -> Any:
+    """Offsets, gaps, alignment, and the rules and fill edges between the two, on the last axis. For JAX or NumPy."""
+    xp = _library(own)
+    a, b = xp.moveaxis(own, -1, 0), xp.moveaxis(other, -1, 0)
     dx0, dy0, dx1, dy1, phrase_dx0, phrase_dx1 = b[: PHRASE.stop] - a[: PHRASE.stop]
     dx, dy, phrase_dx = (dx0 + dx1) / 2, (dy0 + dy1) / 2, (phrase_dx0 + phrase_dx1) / 2
     x_gap, y_gap, phrase_gap = _gap(a[0], a[2], b[0], b[2]), _gap(a[1], a[3], b[1], b[3]), _gap(*a[PHRASE], *b[PHRASE])
@@ -29,7 +32,7 @@ def pair_geometry(own: Float[Array, "... layout"], other: Float[Array, "... layo
         for left, top, right, bottom in (here[RULES], here[FILLS]):
             features += [(x < left) | (x > right), (y < top) | (y > bottom)]
         features += [(x < start) | (x > end) for start, end in (here[OVERLINE], here[UNDERLINE])]
-    return jnp.moveaxis(jnp.stack([feature.astype(own.dtype) for feature in features]), 0, -1)
+    return xp.moveaxis(xp.array(features, a.dtype), 0, -1)
 
 
 def attention_bias(
@@ -42,7 +45,7 @@ def attention_bias(
     phrase_gap = jnp.maximum(_gap(*a[PHRASE], *b[PHRASE]), 0)
     if in_columns:
         off_column = _squashed(phrase_gap, 0.5)
-        misaligned = 1 - _aligned(jnp.abs(b[PHRASE] - a[PHRASE]).min(0), 0.3)
+        misaligned = 1 - _aligned(jnp.minimum(*jnp.abs(b[PHRASE] - a[PHRASE])), 0.3)
         distances = [off_column + (dy > -0.5), off_column + (dy < 0.5), misaligned]
     else:
         off_line = 1 - _aligned(dy, 0.6)
@@ -51,13 +54,17 @@ def attention_bias(
     return -6 * jnp.stack([*distances, jnp.full_like(dy, 0.5)], 1)
 
 
+def _library(array: Any) -> Any:
+    return array.__array_namespace__()
+
+
 def _gap(start: jax.Array, end: jax.Array, other_start: jax.Array, other_end: jax.Array) -> jax.Array:
     """Negative where the intervals overlap."""
-    return jnp.maximum(other_start - end, start - other_end)
+    return _library(start).maximum(other_start - end, start - other_end)
 
 
 def _squashed(offset: jax.Array, scale: float) -> jax.Array:
-    return offset / (jnp.abs(offset) + scale)
+    return offset / (abs(offset) + scale)
 
 
 def _aligned(offset: jax.Array, tolerance: float) -> jax.Array:

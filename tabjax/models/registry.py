@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import functools
 import os
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Protocol
 
 from tabjax.errors import InputError
+from tabjax.graphs.upright import View
 from tabjax.page import Page
 from tabjax.scores import Scores
 
@@ -19,6 +21,8 @@ RELEASED_WEIGHTS = Path(__file__).parent.parent / "weights" / "unified.npz"
 
 class Scorer(Protocol):
     def scores(self, page: Page) -> Scores: ...
+
+    def scored(self, views: Iterable[View]) -> Iterator[tuple[View, Scores]]: ...
 
 
 def load_model(model: str | os.PathLike[str]) -> Scorer | Saout:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import functools
 import json
 import os
 import zipfile
@@ -11,7 +12,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from flax import traverse_util
 
 from tabjax.errors import InputError
 
@@ -29,6 +29,8 @@ class Weights:
 
 
 def save_weights(path: str | Path, weights: Weights, dtype: type = np.float32) -> None:
+    from flax import traverse_util
+
     header = {key: value for key, value in vars(weights).items() if key != "params"}
     arrays: dict[str, Any] = {
         name: np.asarray(array).astype(dtype)
@@ -53,4 +55,13 @@ def load_weights(path: str | Path) -> Weights:
         raise InputError(f"{path}: not a tabjax weights file, or a damaged one") from error
     if version > FORMAT_VERSION:
         raise InputError(f"{path}: weights format {version} needs a newer tabjax")
-    return Weights(params=traverse_util.unflatten_dict(arrays, sep="/"), **header)
+    return Weights(params=_nested(arrays), **header)
+
+
+def _nested(arrays: dict[str, np.ndarray]) -> dict[str, Any]:
+    """Written out, since extraction starts sooner without importing Flax."""
+    params: dict[str, Any] = {}
+    for name, array in arrays.items():
+        *modules, leaf = name.split("/")
+        functools.reduce(lambda level, module: level.setdefault(module, {}), modules, params)[leaf] = array
+    return params

@@ -1,5 +1,4 @@
 import json
-import types
 
 import pytest
 
@@ -10,7 +9,7 @@ from tabjax.models.weights import Weights, save_weights
 from tabjax.synth.canvas import Canvas
 from tabjax.synth.labelling import Tag
 from tests.datasets.fixtures import write_rvlcdip
-from tests.oracle import oracle_scores
+from tests.oracle import OracleScorer
 
 
 @pytest.fixture
@@ -18,7 +17,7 @@ def evaluate(tmp_path, monkeypatch, capsys):
     """Runs the command on a workdir whose model knows the labels."""
     save_weights(tmp_path / "weights.npz", Weights("unified", {}, {}))
     for module in (evaluation, pipeline):
-        monkeypatch.setattr(module, "load_model", lambda _: types.SimpleNamespace(scores=oracle_scores))
+        monkeypatch.setattr(module, "load_model", lambda _: OracleScorer())
 
     def run(dataset):
         assert main(["evaluate", f"--model={tmp_path}", f"--dataset={dataset}", f"--data_dir={tmp_path}"]) == 0

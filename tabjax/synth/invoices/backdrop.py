@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from tabjax.page import UNKNOWN
 from tabjax.synth.canvas import Canvas
 from tabjax.synth.invoices.formats import filled
@@ -14,7 +16,7 @@ def draw_paper(style: Style, canvas: Canvas, head_bottom: float, footer_top: flo
     """What is printed on letter paper."""
     rng, inset = style.rng, style.margin * style.rng.uniform(0.5, 0.95)
     if style.chance(0.08):
-        look = rng.choice(({"stroke": style.ink}, {"stroke": style.ink}, {"fill": style.shade}))
+        look: dict[str, Any] = rng.choice(({"stroke": style.ink}, {"stroke": style.ink}, {"fill": style.shade}))
         canvas.rect(inset, 14, canvas.width - inset, canvas.height - 10, **look)
     if style.chance(0.07):
         canvas.rect(0, 0, canvas.width, head_bottom + 4, fill=style.shade)

@@ -1,0 +1,43 @@
+"""The pair head of `unified` for extraction.
+
+Decoders ask about a few pairs at a time and wait for the answer. In JAX each question would queue behind the network's
+run on the next page, so these three small products are done in NumPy. A test holds them to `Unified.relate`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from jaxtyping import Float, Int
+
+from tabjax.models.geometry import pair_geometry
+
+_BLOCK = 64  # Rows of one product: too few for BLAS to take the core that the network is using.
+_PAIRS_AT_ONCE = 2048
+
+
+def relations(
+    kernels: Sequence[np.ndarray],
+    as_first: Float[np.ndarray, "word pair"],
+    as_second: Float[np.ndarray, "word pair"],
+    layout: Float[np.ndarray, "word layout"],
+    pairs: Int[np.ndarray, "pair 2"],
+) -> Float[np.ndarray, "pair relation"]:
+    """Probabilities from the mean of both orders' logits, since every relation is symmetric."""
+    of_geometry, of_hidden, of_head = kernels
+    both_ways = np.concatenate([pairs, pairs[:, ::-1], np.zeros((-2 * len(pairs) % _BLOCK, 2), int)]).astype(int)
+    logits = np.empty((len(both_ways), of_head.shape[1]), np.float32)
+    for start in range(0, len(both_ways), _PAIRS_AT_ONCE):
+        first, second = both_ways[start : start + _PAIRS_AT_ONCE].T.reshape(2, -1, _BLOCK)
+        ends = (np.moveaxis(layout.T.take(words, axis=1), 0, -1) for words in (first, second))
+        hidden = pair_geometry(*ends) @ of_geometry
+        hidden += as_first.take(first, axis=0)
+        hidden += as_second.take(second, axis=0)
+        hidden = np.maximum(hidden, 0, out=hidden) @ of_hidden
+        logits[start : start + first.size] = (np.maximum(hidden, 0, out=hidden) @ of_head).reshape(first.size, -1)
+    return sigmoid((logits[: len(pairs)] + logits[len(pairs) : 2 * len(pairs)]) / 2)
+
+
+def sigmoid(logits: np.ndarray) -> np.ndarray:
+    return (1 + np.tanh(logits / 2)) / 2
