@@ -17,11 +17,11 @@ from tabjax.decode.invoice import page_evidence, read_invoice
 from tabjax.decode.regions import page_regions
 from tabjax.decode.tables import page_tables
 from tabjax.document import Document, Field, LineItem, PageInfo, Region, Table
-from tabjax.errors import InputError
 from tabjax.graphs.upright import View, upright_views
 from tabjax.models.registry import Scorer, load_model
 from tabjax.page import Page, no_boxes
 from tabjax.patterns import Saout
+from tabjax.readers.selection import checked_area
 from tabjax.scores import Scores
 
 _Boxed = TypeVar("_Boxed", bound=Any)
@@ -61,7 +61,7 @@ def extract(
     Raises:
         InputError: With one line that names the file and the cause.
     """
-    box = None if area is None else _checked_area(area)
+    box = None if area is None else np.array([checked_area(area)])
     finder = model if isinstance(model, Saout) else load_model(model)
     found = _Findings()
     views = _views(readers.read(source, pages, password, ocr, images=isinstance(finder, Saout)), box, found)
@@ -74,16 +74,6 @@ def extract(
         for view, scores in finder.scored(views):
             _decode(view, scores, finder, box is not None, found)
     return _document(readers.source_name(source), found)
-
-
-def _checked_area(area: Sequence[float]) -> np.ndarray:
-    try:
-        x0, y0, x1, y1 = map(float, area)
-    except (TypeError, ValueError):
-        x0 = y0 = x1 = y1 = np.nan
-    if not (x0 < x1 and y0 < y1 and np.isfinite([x0, y0, x1, y1]).all()):
-        raise InputError(f"area {area!r}: expected four numbers x0, y0, x1, y1 with x0 < x1 and y0 < y1")
-    return np.array([[x0, y0, x1, y1]])
 
 
 def _views(pages: Iterable[Page], area: np.ndarray | None, found: _Findings) -> Iterator[View]:

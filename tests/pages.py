@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tabjax.page import NONE, Labels, Page
+from tabjax.page import NONE, REGION_KINDS, Labels, Page, hull
 
 
 def scattered_boxes(rng, count):
@@ -58,3 +58,23 @@ def assert_valid_grid(table):
         cover[cell.row : cell.row + cell.row_span, cell.column : cell.column + cell.column_span] += 1
     assert (cover == 1).all()
     assert sum(cell.row_span * cell.column_span for cell in table.cells) == cover.size
+
+
+def region_page():
+    """Blocks of two words a line, each word named after its block and place."""
+    blocks = {"supplier": (40, 30, 3), "receiver": (380, 60, 4), "table": (60, 200, 20), "total": (380, 520, 2)}
+    texts, boxes, regions = [], [], []
+    for region, (kind, (x, y, lines)) in enumerate(blocks.items()):
+        for line, word in np.ndindex(lines, 2):
+            texts.append(f"{kind} {line} {word}")
+            boxes.append((x + 50 * word, y + 14 * line, x + 50 * word + 45, y + 14 * line + 10))
+            regions.append(region)
+    boxes, regions = np.array(boxes, np.float32), np.array(regions)
+    labels = Labels.unknown(
+        len(texts),
+        table=np.where(regions == 2, 0, NONE),
+        region=regions,
+        region_boxes=np.array([hull(boxes[regions == region]) for region in range(len(blocks))]),
+        region_kinds=np.array([REGION_KINDS.index(kind) for kind in blocks]),
+    )
+    return Page(600, 800, tuple(texts), boxes, labels=labels)

@@ -8,7 +8,6 @@ An INPUT is a file, a folder, or - for standard input.
 
 import dataclasses
 import importlib.metadata
-import math
 import os
 import shutil
 import sys
@@ -29,6 +28,7 @@ from tabjax.document import Box, Document
 from tabjax.errors import InputError
 from tabjax.models.registry import load_model, weights_path
 from tabjax.patterns import STRATEGIES, Saout
+from tabjax.readers.selection import checked_area
 from tabjax.writers import csv, html, json, markdown, overlay, records, text, wording, xlsx
 from tabjax.writers.pictures import PagePictures
 from tabjax.writers.plain import one_line
@@ -99,15 +99,10 @@ def _model(model: str, strategy: str | None) -> str:
 
 
 def _area(flag: str | None) -> Box | None:
-    if flag is None:
-        return None
     try:
-        x0, y0, x1, y1 = map(float, flag.split(","))
-    except ValueError:
-        raise app.UsageError(f"--area must be four numbers, x0,y0,x1,y1, not {flag!r}") from None
-    if not (-math.inf < x0 < x1 < math.inf and -math.inf < y0 < y1 < math.inf):
-        raise app.UsageError("--area needs x0 < x1 and y0 < y1, counted from the top left of the page")
-    return x0, y0, x1, y1
+        return None if flag is None else checked_area(flag.split(","))
+    except InputError:
+        raise app.UsageError(f"--area needs four numbers x0,y0,x1,y1 with x0 < x1 and y0 < y1, not {flag!r}") from None
 
 
 def _check_destination(flag_values: flags.FlagValues, many: bool) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
-from jaxtyping import Float
+from jaxtyping import Float, Int
 
 from tabjax.decode.pooling import clusters, distinct_pairs, log_odds, members
 from tabjax.document import Region
@@ -18,10 +18,10 @@ _POOLING_ROUNDS = 5
 
 def page_regions(page: Page, scores: Scores, extent: bool = True) -> list[Region]:
     """With `extent`, a box is where the network expects it to be drawn; without, it is the hull of the words."""
-    pairs = distinct_pairs(np.arange(len(page))[:, None], scores.neighbours)
-    kinds = pooled_kinds(scores)
+    pairs, together = _neighbours_together(scores)
+    kinds = _pooled(scores, pairs, together)
     alike = (kinds[pairs[:, 0]] * kinds[pairs[:, 1]]).sum(1)
-    odds = log_odds(scores.relate(pairs)[:, SAME_REGION]) + log_odds(alike) / 2
+    odds = log_odds(together) + log_odds(alike) / 2
     regions = []
     for words in members(clusters(len(page), pairs, odds)):
         beliefs = kinds[words].mean(0)
@@ -35,9 +35,19 @@ def page_regions(page: Page, scores: Scores, extent: bool = True) -> list[Region
 
 def pooled_kinds(scores: Scores) -> Float[np.ndarray, "word kind"]:
     """Each word's region probabilities, averaged with those of the words that seem to share its region."""
-    words = np.arange(len(scores.neighbours))[:, None]
-    pairs = np.stack(np.broadcast_arrays(words, scores.neighbours), -1).reshape(-1, 2)
-    weights = scores.relate(pairs)[:, SAME_REGION].reshape(len(words), -1) ** 2 * (scores.neighbours != words)
+    return _pooled(scores, *_neighbours_together(scores))
+
+
+def _neighbours_together(scores: Scores) -> tuple[Int[np.ndarray, "pair 2"], Float[np.ndarray, " pair"]]:
+    pairs = distinct_pairs(np.arange(len(scores.neighbours))[:, None], scores.neighbours)
+    return pairs, scores.relate(pairs)[:, SAME_REGION]
+
+
+def _pooled(scores: Scores, pairs: np.ndarray, together: np.ndarray) -> Float[np.ndarray, "word kind"]:
+    n_words = len(scores.neighbours)
+    words = np.arange(n_words)[:, None]
+    keys = np.minimum(words, scores.neighbours) * n_words + np.maximum(words, scores.neighbours)
+    weights = np.append(together, 0)[np.searchsorted(pairs @ (n_words, 1), keys)] ** 2 * (scores.neighbours != words)
     kinds = scores.regions
     for _ in range(_POOLING_ROUNDS):
         kinds = (kinds + (weights[..., None] * kinds[scores.neighbours]).sum(1)) / (1 + weights.sum(1, keepdims=True))

@@ -18,13 +18,14 @@ from tabjax.document import Table
 from tabjax.errors import InputError
 from tabjax.graphs.upright import upright_views
 from tabjax.metrics import holecek, riba, ties
-from tabjax.metrics.tables import judged_part, table_measures, true_tables
+from tabjax.metrics.tables import judged_part, table_measures
 from tabjax.metrics.words import word_measures
 from tabjax.models.registry import load_model, weights_path
 from tabjax.models.weights import load_weights
 from tabjax.page import Page
 from tabjax.patterns import Saout
 from tabjax.scores import SAME_REGION, Scores
+from tabjax.truth import true_tables
 
 
 def evaluate(model: str, dataset: str, split: str, data_dir: str | Path | None = None) -> dict[str, Any]:

@@ -11,28 +11,12 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from tabjax.datasets.labelling import box_array, enclosing
-from tabjax.document import Cell, Table
+from tabjax.document import Table
 from tabjax.graphs.lines import joined_text
 from tabjax.metrics.counting import Counts, match_boxes, percent
-from tabjax.page import UNKNOWN, Page, hull
+from tabjax.page import UNKNOWN, Page
 
 Relation = tuple[int, str, str, str]  # Page, direction, and the two cells' texts.
-
-
-def true_tables(page: Page) -> list[Table]:
-    """The labelled tables of a page, with their filled cells only."""
-    assert page.labels is not None
-    labels, tables = page.labels, []
-    for index, box in enumerate(labels.table_boxes.tolist()):
-        placed = (labels.table == index) & (labels.cell[:, 0] >= 0)
-        cells = []
-        for top, bottom, left, right in np.unique(labels.cell[placed], axis=0).tolist():
-            words = np.flatnonzero(placed & (labels.cell == (top, bottom, left, right)).all(1))
-            text = joined_text(page, words)
-            cells.append(Cell(top, left, bottom - top + 1, right - left + 1, text, hull(page.boxes[words]), 1.0))
-        n_rows, n_columns = (labels.cell[placed, 1::2].max(0, initial=-1) + 1).tolist()
-        tables.append(Table(page.number, tuple(box), "table", 1.0, n_rows, n_columns, 0, tuple(cells)))
-    return tables
 
 
 def judged_part(page: Page, found: Iterable[Table]) -> list[Table]:

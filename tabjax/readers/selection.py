@@ -70,3 +70,13 @@ def parse_pages(pages: Pages) -> Selection:
     if not parts or any(not 1 <= first <= final for first, final in spans):
         raise problem
     return Selection(tuple(spans), "end" in parts)
+
+
+def checked_area(area: Iterable[float | str]) -> tuple[float, float, float, float]:
+    try:
+        x0, y0, x1, y1 = map(float, area)
+    except (TypeError, ValueError):
+        x0 = y0 = x1 = y1 = math.nan
+    if not (-math.inf < x0 < x1 < math.inf and -math.inf < y0 < y1 < math.inf):
+        raise InputError(f"area {area!r}: expected four numbers x0, y0, x1, y1 with x0 < x1 and y0 < y1")
+    return x0, y0, x1, y1

@@ -15,7 +15,8 @@ from reportlab.pdfgen import canvas as reportlab_canvas
 from tabjax.page import Page
 from tabjax.readers.pdf import read_pdf
 from tabjax.synth.fonts import load_font, printable, text_width
-from tabjax.synth.labelling import PLAIN, Run, Tag, label_words, true_tables
+from tabjax.synth.labelling import PLAIN, Run, Tag, label_words
+from tabjax.truth import truth_entries
 
 Colour = tuple[float, float, float]  # Red, green and blue from 0 to 1.
 Point = tuple[float, float]
@@ -155,4 +156,4 @@ class Canvas:
             page.replace(labels=label_words(page, runs))
             for page, runs in zip(read_pdf(pdf, "generated.pdf"), self._runs, strict=True)
         ]
-        return Sample(pdf, pages, {"tables": [table for page in pages for table in true_tables(page)], **truth})
+        return Sample(pdf, pages, {"tables": [table for page in pages for table in truth_entries(page)], **truth})

@@ -122,35 +122,3 @@ def label_words(page: Page, runs: list[Run]) -> Labels:
         region_kinds=(region_numbers % len(REGION_KINDS)).astype(np.int16),
         table_boxes=table_boxes,
     )
-
-
-def _cell_text(words: list[tuple[list[float], str]]) -> str:
-    lines: list[list[tuple[list[float], str]]] = []
-    for box, text in sorted(words, key=lambda word: word[0][3]):
-        if not lines or (box[1] + box[3]) / 2 > lines[-1][-1][0][3]:
-            lines.append([])
-        lines[-1].append((box, text))
-    return "\n".join(" ".join(text for _, text in sorted(line)) for line in lines)
-
-
-def true_tables(page: Page) -> list[dict[str, Any]]:
-    """The labelled tables of a page, as a truth file lists them."""
-    assert page.labels is not None
-    tables = []
-    boxes, extents = page.boxes.tolist(), page.labels.cell.tolist()
-    for index, box in enumerate(page.labels.table_boxes.tolist()):
-        words: dict[tuple[int, ...], list[tuple[list[float], str]]] = {}
-        for word in np.flatnonzero((page.labels.table == index) & (page.labels.cell[:, 0] >= 0)).tolist():
-            words.setdefault(tuple(extents[word]), []).append((boxes[word], page.texts[word]))
-        cells = [
-            {
-                "row": top,
-                "column": left,
-                "row_span": bottom - top + 1,
-                "column_span": right - left + 1,
-                "text": _cell_text(words[top, bottom, left, right]),
-            }
-            for top, bottom, left, right in sorted(words, key=lambda extent: (extent[0], extent[2]))
-        ]
-        tables.append({"page": page.number, "box": [round(edge, 2) for edge in box], "cells": cells})
-    return tables

@@ -4,8 +4,9 @@ import numpy as np
 
 from tabjax.document import Cell, Table
 from tabjax.metrics.counting import Counts, match_boxes
-from tabjax.metrics.tables import judged_part, relations, table_measures, true_tables
+from tabjax.metrics.tables import judged_part, relations, table_measures
 from tabjax.page import UNKNOWN, Labels
+from tabjax.truth import true_tables
 from tests.datasets.fixtures import typed_page
 
 

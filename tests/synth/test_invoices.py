@@ -13,7 +13,9 @@ from tabjax.synth.invoices.bill import invent_bill
 from tabjax.synth.invoices.content import Invoice
 from tabjax.synth.invoices.dice import Dice
 from tabjax.synth.invoices.formats import Formats
+from tabjax.synth.invoices.pages import Pages
 from tabjax.synth.invoices.parties import invent_iban
+from tabjax.synth.invoices.style import Style
 from tabjax.synth.invoices.text import string
 from tabjax.synth.invoices.wording import Market, markets, phrases
 
@@ -147,3 +149,26 @@ def test_invoices_vary(samples, clean):
     assert any(sample.truth["fields"].get("invoice_id", "") is None for sample in samples)
     assert any(sum((page.labels.item >= 0).any() for page in sample.pages) > 1 for sample in samples)
     assert np.mean([len(sample.truth["line_items"]) == 1 for sample in samples]) > 0.15
+
+
+def first_with(wanted):
+    for seed in range(2000):
+        if wanted(pages := Pages(Style(Invoice(Dice(f"invoice {seed}"))))):
+            return pages, generate(seed)
+    raise AssertionError("no such invoice is generated")
+
+
+def test_a_tax_that_follows_the_line_total_is_not_labelled_as_the_amount():
+    pages, sample = first_with(lambda pages: "levy_base" in pages.table.columns.names)
+    page = next(page for page in sample.pages if (page.labels.item == 0).any())
+    roles, columns = page.labels.item_role[page.labels.item == 0], page.labels.cell[page.labels.item == 0, 2]
+    assert columns[roles == ITEM_ROLES.index("amount")].max() < columns[roles == ITEM_ROLES.index("tax_amount")].max()
+    assert Decimal(sample.truth["line_items"][0]["amount"]) == pages.invoice.bill.amount(pages.invoice.bill.items[0])
+
+
+def test_a_tax_s_name_spans_its_rate_and_amount():
+    _, sample = first_with(lambda pages: pages.table.header.height and pages.table.columns.heading()[1])
+    labels = next(page.labels for page in sample.pages if (page.labels.item == 0).any())
+    cells = np.unique(labels.cell[(labels.header == 1) & (labels.line_items == 1)], axis=0).tolist()
+    top, _, left, right = next(cell for cell in cells if cell[3] > cell[2])
+    assert [top + 1, top + 1, left, left] in cells and [top + 1, top + 1, right, right] in cells

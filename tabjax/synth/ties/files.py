@@ -9,8 +9,8 @@ import numpy as np
 from PIL import Image
 
 from tabjax.decode.cliques import GRAPHS, sharing
-from tabjax.synth.labelling import true_tables
 from tabjax.synth.ties.pages import category_of, table_page
+from tabjax.truth import truth_entries
 from tabjax.writers.json import words_json
 
 _FORMAT_VERSION = 1
@@ -24,5 +24,5 @@ def write_table(seed: int, stem: Path) -> None:
     Path(f"{stem}.words.json").write_text("".join(words_json([page], False)), "utf-8")
     matrices = dict(zip(GRAPHS, sharing(page.labels.table, page.labels.cell), strict=True))
     np.savez_compressed(f"{stem}.adjacency.npz", format_version=_FORMAT_VERSION, **matrices)
-    truth = {"category": category_of(seed), "tables": true_tables(page)}
+    truth = {"category": category_of(seed), "tables": truth_entries(page)}
     Path(f"{stem}.truth.json").write_text(json.dumps(truth) + "\n", "utf-8")
