@@ -26,7 +26,6 @@ from tabjax.training.loop import train
 
 _ANONYMOUS = {"network.picture": False, "network.characters": False}
 _LOGISTIC = {"network.logistic": True, "learning_rate": 0.03}
-_BIG = {"network.outputs": "fields", "data": "invoice_families:18803", "validation": "invoice_families:18803"}
 # Each row's changes to the config, and the paper's body, header and micro F1 on seen, then unseen layouts.
 ROWS: dict[str, tuple[dict[str, Any], str]] = {
     "complete": ({}, "97.4 99.7 87.9 93.9 98.6 66.5"),
@@ -42,7 +41,7 @@ ROWS: dict[str, tuple[dict[str, Any], str]] = {
     "no_text_embeddings": ({"network.characters": False}, "97.0 99.2 77.7 91.1 97.7 51.2"),
     "anonymous": ({**_ANONYMOUS, "network.text_features": "basic"}, "96.9 99.4 45.2 91.9 98.1 47.5"),
     "anonymous_no_text": ({**_ANONYMOUS, "network.text_features": "none"}, "95.9 98.5 68.4 89.2 95.5 21.5"),
-    "big": (_BIG, "- - 84.9 - - -"),
+    "big": ({"network.outputs": "fields"}, "- - 84.9 - - -"),
     "only_line_items": ({"network.outputs": "body,header"}, "90.3 99.5 - 87.6 97.7 -"),
     "no_header": ({"network.outputs": "body,fields"}, "97.4 - 87.8 93.9 - 67.3"),
     "no_line_items": ({"network.outputs": "fields"}, "- - 86.3 - - 62.5"),
@@ -58,6 +57,7 @@ MEASURES = ("body", "header", "micro")
 WORKDIR = flags.DEFINE_string("workdir", None, "The folder for all runs.", required=True)
 DATA_DIR = flags.DEFINE_string("data_dir", None, "A folder that holds deepcpcfg, to score its test split too.")
 DATA = flags.DEFINE_string("data", "invoice_families", "The small set, as invoice_families[:DOCUMENTS][@DIGEST].")
+BIG = flags.DEFINE_string("big", "invoice_families:18803", "The big set, in the same form.")
 STEPS = flags.DEFINE_integer("steps", None, "The most steps of a run; by default the config's.", lower_bound=1)
 CHOSEN = flags.DEFINE_list("rows", list(ROWS), "The rows to train and measure.")
 flags.register_validator("rows", lambda rows: set(rows) <= set(ROWS), f"choose from {', '.join(ROWS)}")
@@ -65,7 +65,8 @@ flags.register_validator("rows", lambda rows: set(rows) <= set(ROWS), f"choose f
 
 def run_row(name: str) -> None:
     config, workdir = load_config("holecek"), Path(WORKDIR.value, name)
-    config.update(data=DATA.value, validation=DATA.value, steps=STEPS.value or config.steps)
+    data = BIG.value if name == "big" else DATA.value
+    config.update(data=data, validation=data, steps=STEPS.value or config.steps)
     config.update_from_flattened_dict(ROWS[name][0])
     print(workdir, file=sys.stderr)
     load_pages = functools.partial(datasets.load, data_dir=DATA_DIR.value)
