@@ -16,6 +16,7 @@ from tabjax.scores import Scores
 
 NUMBER_ROLE_INDICES = [ITEM_ROLES.index(role) for role in NUMBER_ROLES]
 _AMOUNT, _DESCRIPTION = ITEM_ROLES.index("amount"), ITEM_ROLES.index("description")
+_OTHER = ITEM_ROLES.index("other")
 FAINTEST_AMOUNT = 0.03  # A faint row becomes an item only if the sum or another page speaks for it.
 _MODEL = 0.6  # Of the surest row's probability.
 _MOST_MODELS = 12
@@ -32,7 +33,7 @@ def consistent_roles(layout: Layout, scores: Scores) -> Float[np.ndarray, "word 
     sureness = [roles[layout.digit_words(line), _AMOUNT].max(initial=0) for line in layout.lines]
     order = np.argsort(sureness, kind="stable")[::-1][:_MOST_MODELS]
     models = [layout.lines[index] for index in order if sureness[index] >= max(_MODEL * max(sureness), FAINTEST_AMOUNT)]
-    if not models:
+    if not models or _are_labelled_values(models, roles):
         return roles
     model_words = [word for model in models for word in model]
     model_numbers = [_figure_words(layout, model, roles) for model in models]
@@ -55,6 +56,12 @@ def consistent_roles(layout: Layout, scores: Scores) -> Float[np.ndarray, "word 
         in_columns = column.sum(1) > 0.3
         consistent[line] = shares * np.maximum(in_item[line], least * in_columns)[:, None]
     return consistent
+
+
+def _are_labelled_values(models: list[list[int]], roles: Float[np.ndarray, "word role"]) -> bool:
+    """Whether each amount has only a label beside it. Then an item runs down the page, and no column has one role."""
+    labelled = [roles[model[0], _OTHER] > 0.5 and set(roles[model].argmax(1)) == {_OTHER, _AMOUNT} for model in models]
+    return 2 * sum(labelled) > len(models)
 
 
 def _whole_descriptions(layout: Layout, roles: Float[np.ndarray, "word role"]) -> Float[np.ndarray, "word role"]:

@@ -18,7 +18,7 @@ from tabjax.document import Check, Field
 # Log-odds gained by numbers that agree; less where agreeing is easy.
 _SUM_WORTH, _TAX_WORTH, _STEP_COST, _TRIVIAL_WORTH = 4.0, 4.0, 0.7, 0.5
 _MISFIT_COST = 1.5  # Of a tax that does not lead from base to total, or that is too large to be one.
-_LIKELY, _REMAINDER = 0.4, 0.1  # Probabilities.
+_SURE, _LIKELY, _REMAINDER = 0.9, 0.4, 0.1  # Probabilities.
 _OPTIONS, _STEPS = 4, 6
 
 
@@ -37,6 +37,7 @@ def choose_totals(evidence: Sequence[Evidence], fields: dict[str, list[Field]], 
     ledger = _Ledger(evidence, fields, mark)
     selections = item_selections(evidence, mark)
     totals, bases, taxes = (fields[name] for name in ("amount_total", "amount_total_base", "amount_total_tax"))
+    totals = [total for total in totals if not ledger.leads_to(total, totals[0])]
     options = (
         _options(totals, []),
         _options(bases, ledger.remainders("amount_total_base", totals, taxes)),
@@ -88,7 +89,19 @@ class _Ledger:
         self.adjustments = [abs(value) for value, figure in figures if value and figure.adjusts][-_STEPS:]
         self.adjustments += _likely_values(fields["amount_rounding"])[:1]
         self.partial_taxes = _likely_values(fields["tax_detail_tax"])
+        self.payments = _likely_values(fields["amount_paid"])
         self._bridges: dict[tuple[Decimal, Decimal, int], tuple[Decimal, ...] | None] = {}
+
+    def leads_to(self, interim: Field, total: Field) -> bool:
+        """Whether a sum is only a stage, from which printed charges, discounts or rounding lead to a sure total.
+
+        The sums work for both, and with fewer steps for the stage, so arithmetic alone would prefer it.
+        """
+        if interim is total or total.confidence < _SURE or not (interim.value and total.value):
+            return False
+        start, end = abs(Decimal(interim.value)), abs(Decimal(total.value))
+        steps = self._bridge(start, end, 2) or bridge(end - start, self._between(start, end), CENT)
+        return bool(steps) and not any(abs(step) in self.payments for step in steps or ())
 
     def remainders(self, name: str, totals: list[Field], parts: list[Field]) -> list[Field]:
         """Printed figures that the network overlooked, but that with a likely base or tax make up a likely total."""
