@@ -47,6 +47,7 @@ class Figure:
 class Evidence:
     candidates: tuple[Field, ...]  # Without values.
     lines: tuple[Line, ...]
+    rival_lines: tuple[Line, ...]  # With amounts from an earlier column; empty if there is none.
     figures: tuple[Figure, ...]  # In reading order.
     text: str
 
@@ -57,9 +58,11 @@ def page_evidence(page: Page, scores: Scores) -> Evidence | None:
     if not len(page) or (scores.fields[:, _TELLING_FIELDS].max() < _TELLING and amounts.max() < FAINTEST_AMOUNT):
         return None
     layout = Layout(page, _number_roles(scores))
+    lines, rival_lines = item_lines(layout, scores)
     return Evidence(
         candidates=tuple(field_candidates(layout, scores.fields)),
-        lines=tuple(item_lines(layout, scores)),
+        lines=tuple(lines),
+        rival_lines=tuple(rival_lines),
         figures=tuple(_figures(layout, scores.item_roles[:, -1] > 0.5)),
         text="\n".join(map(layout.text, layout.lines)),
     )

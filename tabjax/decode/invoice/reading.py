@@ -68,6 +68,12 @@ def _reconciled(
 ) -> tuple[dict[str, list[Field]], Totals, list[Row]]:
     pooled = pooled_fields((field for page in evidence for field in page.candidates), conventions)
     totals = choose_totals(evidence, pooled, conventions.mark)
+    if not totals.closed and any(page.rival_lines for page in evidence):
+        # Of two columns that look like line totals, the one that adds up to the total wins.
+        rivals = [dataclasses.replace(page, lines=page.rival_lines or page.lines) for page in evidence]
+        other = choose_totals(rivals, pooled, conventions.mark)
+        if other.closed and other.total == totals.total:
+            evidence, totals = rivals, other
     rates = [abs(Decimal(field.value)) for field in pooled["tax_detail_rate"][:3] if field.value]
     if totals.base and totals.base.value and totals.tax and totals.tax.value and Decimal(totals.base.value):
         rates.append(abs(Decimal(totals.tax.value) / Decimal(totals.base.value) * 100))

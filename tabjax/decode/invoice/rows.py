@@ -18,6 +18,7 @@ from tabjax.page import ITEM_ROLES
 from tabjax.scores import SAME_ITEM, Scores
 
 REACH = 12  # Lines further apart are not asked whether they share an item.
+_RIVAL = 0.15  # The least probability of being an amount.
 _SAMPLE = 3  # Words that speak for a line.
 _AMOUNT, _NET_AMOUNT = ITEM_ROLES.index("amount"), ITEM_ROLES.index("net_amount")
 
@@ -39,11 +40,26 @@ class Line:
     affinity: Float[np.ndarray, " line"]  # The probability of sharing an item with each of the next REACH lines.
 
 
-def item_lines(layout: Layout, scores: Scores) -> list[Line]:
+def item_lines(layout: Layout, scores: Scores) -> tuple[list[Line], list[Line]]:
+    """The lines; and, where the network takes an earlier number for an amount too, the lines anchored on that."""
     roles = consistent_roles(layout, scores)
+    anchors = [_anchor(layout, line, roles) for line in layout.lines]
+    rivals = [_rival(layout, anchor, roles) if anchor else [] for anchor in anchors]
+    lines = _lines(layout, scores, roles.copy(), anchors)
+    return lines, _lines(layout, scores, roles, rivals) if rivals != anchors else []
+
+
+def _rival(layout: Layout, anchor: list[int], roles: Float[np.ndarray, "word role"]) -> list[int]:
+    numbers = layout.numbers_on(layout.lines[layout.line_of[anchor[0]]])
+    likely = [number for number in numbers[: numbers.index(anchor)] if _mean(layout, number, roles)[_AMOUNT] > _RIVAL]
+    return likely[-1] if likely else anchor
+
+
+def _lines(
+    layout: Layout, scores: Scores, roles: Float[np.ndarray, "word role"], anchors: list[list[int]]
+) -> list[Line]:
     in_item = roles.sum(1)
     found = []
-    anchors = [_anchor(layout, line, roles) for line in layout.lines]
     # Words are measured against the amounts, since the network may doubt a whole page, or one row.
     masses = [_mean(layout, anchor, scores.item_roles[:, :-1]).sum() for anchor in anchors if anchor]
     page_bar = max(0.5 * float(np.quantile(masses, 0.8)) ** 2, FAINTEST_AMOUNT) if masses else 0.5

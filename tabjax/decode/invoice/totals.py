@@ -30,6 +30,7 @@ class Totals:
     lines: frozenset[Line]  # Those whose amounts are items.
     checks: tuple[Check, ...]
     explained: bool  # Whether the sums reach the total, and not only the base.
+    closed: bool  # Whether they also hold at every step from the items to the total.
     margin: float  # Log-odds against the best reading with another total or other items.
 
 
@@ -58,11 +59,14 @@ def choose_totals(evidence: Sequence[Evidence], fields: dict[str, list[Field]], 
             worth = prior + tax_worth - selection.cost
             if worth + _SUM_WORTH < best - 3:
                 break
-            sum_check, sum_worth, explained = ledger.sum_check(selection, *values)
+            sum_check, sum_worth, direct = ledger.sum_check(selection, *values)
             if places & selection.places:
                 worth -= _SUM_WORTH - (len(selection.places) == 1)  # One number is seldom both an item and a sum.
             checks = tuple(check for check in (sum_check, tax_check) if check)
-            readings.append((worth + sum_worth, Totals(total, base, tax, selection.lines, checks, explained, math.inf)))
+            explained = bool(sum_check) and (direct or values[2] is not None)
+            closed = direct or (len(checks) == 2 and all(check.passed for check in checks))
+            reading = Totals(total, base, tax, selection.lines, checks, explained, closed, math.inf)
+            readings.append((worth + sum_worth, reading))
             best = max(best, worth + sum_worth)
     winner = max(readings, key=lambda reading: reading[0])[1]
     rivals = [worth for worth, other in readings if _key_figures(other) != _key_figures(winner)]
@@ -134,6 +138,7 @@ class _Ledger:
     def sum_check(
         self, selection: Selection, total: Decimal | None, base: Decimal | None, tax: Decimal | None
     ) -> tuple[Check | None, float, bool]:
+        """The check, its worth, and whether the items reach the total without the base."""
         if selection.sum is None or total is None:
             return None, 0.0, False
         start, count = abs(selection.sum), len(selection.lines)
@@ -148,11 +153,11 @@ class _Ledger:
             closed.append((steps, "", f"total {total}"))
         steps, added, target = min(closed or [(None, "", f"total {total}")], key=lambda route: len(route[0] or ()))
         detail = _equation(f"items {selection.sum}{added}", steps, target)
-        explained = tax is not None or any(route[2].startswith("total") for route in closed)
+        direct = any(route[2].startswith("total") for route in closed)
         return (
             Check("items_sum_to_total", steps is not None, detail),
             _earned(_SUM_WORTH if total else _TRIVIAL_WORTH, steps),
-            explained,
+            direct,
         )
 
     def _bridge(self, start: Decimal, end: Decimal, n_terms: int) -> tuple[Decimal, ...] | None:

@@ -137,6 +137,39 @@ def test_arithmetic_chooses_among_the_candidates():
     assert (column(invoice, "quantity")[0], values(invoice)["amount_total"]) == ("2", "20.23")
 
 
+@pytest.mark.parametrize(("total", "amounts"), [("50,00", ["20.00", "30.00"]), ("31,00", ["12.00", "19.00"])])
+def test_the_total_chooses_between_two_columns_of_amounts(total, amounts):
+    rows = """* {description|A}  {amount=0.4|20,00}  {amount=0.7|12,00}
+    * {description|B}  {amount=0.4|30,00}  {amount=0.7|19,00}"""
+    assert column(read(f"{HEAD}{rows}\n{{amount_total|{total}}}"), "amount") == amounts
+
+
+@pytest.mark.parametrize(
+    ("step", "last", "total"),
+    [
+        ("Rundung  {amount_rounding|0,50}", "60,00", "60.00"),
+        ("Versand  4,90", "64,40", "64.40"),
+        ("Less deposit  {amount_paid|20,00}", "39,50", "59.50"),
+    ],
+)
+def test_a_sum_before_charges_is_not_the_total_but_one_before_payments_is(step, last, total):
+    sums = "{amount_total_base|50,00}\n{amount_total_tax|9,50}\n{amount_total=0.9|59,50}\n"
+    assert values(read(f"{HEAD}* {{amount|50,00}}\n{sums}{step}\n{{amount_total|{last}}}"))["amount_total"] == total
+
+
+def test_an_item_may_run_down_the_page_as_labels_and_values():
+    invoice = read(
+        HEAD
+        + """* {other|Product:}  {description|Gift card}
+        + {other|Quantity:}  {quantity|2}
+        + {other|Price:}  {unit_price|15,00}
+        + {other|Amount:}  {amount|30,00}
+        Total  {amount_total|35,70}"""
+    )
+    parts = [column(invoice, key) for key in ("description", "quantity", "unit_price", "amount")]
+    assert parts == [["Gift card"], ["2"], ["15.00"], ["30.00"]]
+
+
 def test_an_item_goes_on_over_a_page_break():
     invoice = read(
         HEAD + item("A", 1, "5,00", "5,00") + item("Long", 1, "6,00", "6,00") + "Übertrag  11,00",
