@@ -163,10 +163,11 @@ class _Labeller:
         if not complete:
             return
         labels.item[rows] = index
+        sums = _net_and_tax(at.page, item, np.flatnonzero(rows).tolist())
+        parts = np.vstack([parts, boxes[sums]])
         gaps = np.maximum(boxes[:, None, :2] - parts[None, :, 2:], parts[None, :, :2] - boxes[:, None, 2:])
         attached = ((gaps[..., 0] < _SPACE * at.text_height) & (gaps[..., 1] < 0)).any(1)  # Such as a currency sign.
         labels.item_role[rows & ~attached] = ITEM_ROLES.index("other")
-        labels.item_role[_net_and_tax(at.page, item, np.flatnonzero(rows).tolist())] = UNKNOWN
 
     def label_tables(self, number: int, tables: list[CorrectedTable]) -> None:
         """People who correct the items leave their table as it was, so it counts only if it agrees with them."""
