@@ -7,6 +7,7 @@ Writes RESULTS/NAME.json in the first pass, and prints the clock at the first re
 
 from __future__ import annotations
 
+import itertools
 import json
 import sys
 import time
@@ -40,6 +41,20 @@ def _html_cells(rows: Sequence[Sequence[Any]]) -> Iterator[tuple[int, int, int, 
             yield row, column, cell.rowspan, cell.colspan, cell.text
 
 
+def _unruled_joined(rows: Sequence[Sequence[Any]]) -> Iterator[tuple[int, int, int, int, str | None]]:
+    """Camelot's cells, each reaching over the blank ones to its right and below that no edge parts from it."""
+
+    def span(lane: Sequence[Any], edge: str) -> int:
+        ends = (getattr(cell, edge) or following.text.strip() for cell, following in itertools.pairwise(lane))
+        return next((count for count, end in enumerate(ends, 1) if end), len(lane))
+
+    for row, cells in enumerate(rows):
+        for column, cell in enumerate(cells):
+            if cell.text.strip():
+                below = [others[column] for others in rows[row:]]
+                yield row, column, span(below, "bottom"), span(cells[column:], "right"), cell.text
+
+
 def with_tabjax(path: Path) -> Iterator[Table]:
     import tabjax
 
@@ -62,7 +77,7 @@ def with_camelot(path: Path) -> Iterator[Table]:
 
     for table in camelot.read_pdf(str(path), pages="all", flavor="auto"):
         (x0, y0, x1, y1), height = table._bbox, table.pdf_size[1]
-        yield _table(int(table.page), (x0, height - y1, x1, height - y0), _plain_cells(table.data))
+        yield _table(int(table.page), (x0, height - y1, x1, height - y0), _unruled_joined(table.cells))
 
 
 def with_img2table(path: Path) -> Iterator[Table]:
@@ -109,7 +124,11 @@ def main(tool: str, passes: str, results: str, *pdfs: str) -> None:
         if number and tool == "tabjax":
             forget_words()
         for path in map(Path, pdfs):
-            result = json.dumps({"tables": list(FINDERS[tool](path))})
+            try:
+                result = json.dumps({"tables": list(FINDERS[tool](path))})
+            except Exception as error:  # It counts as a file in which nothing was found.
+                print(f"{tool} failed on {path}: {error!r}", file=sys.stderr)
+                result = json.dumps({"tables": [], "error": repr(error)})
             if not number:
                 Path(results, f"{path.stem}.json").write_text(result)
             clock = clock or [time.time()]

@@ -111,6 +111,7 @@ def measured(tool: str, pdfs: list[Path], n_pages: int, invoice: Path, workdir: 
     _, *invoice_runs = (run([*command, invoice], compiled).seconds for _ in range(1 + _INVOICE_RUNS))
     return {
         **{title: str(accuracy.get(key)) for title, key in _ACCURACIES.items()},
+        "Files it fails on": str(sum("error" in json.loads(path.read_bytes()) for path in results.iterdir())),
         "Pages a second, warm": f"{n_pages / (second_pass - first_pass):.1f}",
         "Whole process, s": f"{first_pass:.1f}",
         "The same, first ever, s": f"{cold.seconds:.1f}" if cold else "-",
