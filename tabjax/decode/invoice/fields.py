@@ -77,8 +77,6 @@ def reported(name: str, pooled: list[Field]) -> list[Field]:
     if name in _REPEATING and len(likely) > 1:
         sure = likely[0].confidence - 0.2
         return sorted(likely, key=lambda field: (field.confidence < sure, field.page, field.box[1], field.box[0]))
-    if name == "date_due" and likely:  # Earlier dates are the deadlines of cash discounts.
-        return [max(likely, key=lambda field: field.value or "")]
     return [field for field in pooled[:1] if field.confidence >= _EXPECTED.get(name, _REPORTED)]
 
 
