@@ -12,7 +12,6 @@ import hashlib
 import os
 import pickle
 import platform
-import uuid
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -21,6 +20,7 @@ import jax
 from jax.experimental import serialize_executable
 
 from tabjax.cache import cache_dir
+from tabjax.files import write_whole
 
 _DIGEST_BYTES = 32
 
@@ -63,7 +63,8 @@ def _kept(jitted: Any, arguments: list[Any], identity: str) -> Callable:
             return serialize_executable.deserialize_and_load(code, inputs, outputs, execution_devices=[device])
     compiled = jitted.lower(*arguments).compile()
     with contextlib.suppress(OSError, ValueError):
-        _write(path, pickle.dumps(serialize_executable.serialize(compiled)))
+        content = pickle.dumps(serialize_executable.serialize(compiled))
+        write_whole(path, hashlib.sha256(content).digest() + content)
     return compiled
 
 
@@ -77,12 +78,3 @@ def _private_folder() -> Path | None:
         return None
     shared = os.name == "posix" and (status.st_uid not in (0, os.getuid()) or status.st_mode & 0o022)
     return None if shared else folder
-
-
-def _write(path: Path, content: bytes) -> None:
-    partial = path.with_name(f".{uuid.uuid4().hex}.partial")
-    try:
-        partial.write_bytes(hashlib.sha256(content).digest() + content)
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)

@@ -8,7 +8,6 @@ import json
 import os
 import tempfile
 import unicodedata
-import uuid
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -17,6 +16,7 @@ from tabjax.cli.console import say
 from tabjax.cli.inputs import STANDARD_INPUT, is_document, is_overlay, is_result
 from tabjax.document import Document
 from tabjax.errors import InputError
+from tabjax.files import write_whole
 
 RECORD_VERSION = 1
 _RECORDS = ".tabjax"
@@ -186,15 +186,7 @@ def _identity(path: Path) -> tuple[int, int] | None:
 
 
 def _write_atomically(path: Path, data: bytes) -> None:
-    partial = path.with_name(f".{uuid.uuid4().hex}.partial")
     try:
-        with partial.open("xb") as file:
-            file.write(data)
-            with contextlib.suppress(FileNotFoundError):
-                partial.chmod(path.stat().st_mode & 0o777)  # A result that was made private stays so.
-        partial.replace(path)
+        write_whole(path, data)
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
-    finally:
-        with contextlib.suppress(OSError):
-            partial.unlink()

@@ -54,8 +54,7 @@ def _words(text_page: pdfium.PdfTextPage, to_display: Float[np.ndarray, "3 3"], 
 
     text = pdf_words.with_combining_accents(_text(codes[printed]), glyphs)
     starts = pdf_words.word_starts(text, glyphs, np.diff(printed) > 1, typed_space)
-    texts = [text[start:stop] for start, stop in itertools.pairwise([*starts.tolist(), len(text)])]
-    texts = [word if word.isascii() and word.isprintable() else pdf_words.spelt(word) for word in texts]
+    texts = [pdf_words.spelt(text[start:stop]) for start, stop in itertools.pairwise([*starts.tolist(), len(text)])]
     boxes = np.hstack([np.minimum.reduceat(glyphs[:, :2], starts), np.maximum.reduceat(glyphs[:, 2:], starts)])
 
     along, up, origins = (vectors @ to_display[:2, :2] for vectors in _frames(text_page, printed[starts]))
