@@ -6,32 +6,30 @@ An INPUT is a file, a folder, or - for standard input.
   tabjax extract invoices/ --format=xlsx --output=out --skip_done
 """
 
+import contextlib
 import dataclasses
 import importlib.metadata
 import os
 import shutil
 import sys
-import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from pathlib import Path
 
 from absl import app, flags
 from tqdm import tqdm
 
-import tabjax
-from tabjax import readers
 from tabjax.cli.console import say
-from tabjax.cli.inputs import Inputs, define_reading_flags, find_inputs, reading_options, source_at
+from tabjax.cli.extraction import Extraction, extractions, job_count
+from tabjax.cli.inputs import Inputs, define_reading_flags, find_inputs, reading_options
 from tabjax.cli.outputs import OutputFolder
 from tabjax.document import Box, Document
 from tabjax.errors import InputError
-from tabjax.models.registry import load_model, weights_path
-from tabjax.patterns import STRATEGIES, Saout
+from tabjax.models.registry import weights_path
+from tabjax.patterns import STRATEGIES
 from tabjax.readers.selection import checked_area
 from tabjax.writers import csv, html, json, markdown, overlay, records, text, wording, xlsx
 from tabjax.writers.pictures import PagePictures
-from tabjax.writers.plain import one_line
 
 SUFFIXES = {"text": ".txt", "json": ".json", "csv": ".csv", "xlsx": ".xlsx", "html": ".html", "markdown": ".md"}
 
@@ -47,6 +45,13 @@ def define_flags(flag_values: flags.FlagValues) -> None:
     )
     flags.DEFINE_bool("overlay", False, "Also draw what was found on each page, as NAME.page-1.png.", flag_values)
     flags.DEFINE_bool("skip_done", False, "Skip unchanged inputs whose results are in --output.", flag_values)
+    flags.DEFINE_integer(
+        "jobs",
+        0,
+        "How many files to read at once, each in a process. 0 takes one for each core, up to 4, if there are many.",
+        lower_bound=0,
+        flag_values=flag_values,
+    )
     define_reading_flags(flag_values)
     flags.DEFINE_string("area", None, "x0,y0,x1,y1 from the top left: read this box as one table.", flag_values)
     flags.DEFINE_string("model", "unified", "unified, saout, or the path of a trained model.", flag_values)
@@ -67,16 +72,16 @@ def run(flag_values: flags.FlagValues, arguments: list[str]) -> int:
     results = {path: done for path in inputs.paths if flag_values.skip_done and (done := job.done(path))}
     n_skipped, failed = len(results), []
     to_do = [path for path in inputs.paths if path not in results]
-    if to_do and inputs.many:
-        load_model(options["model"])  # A model that does not load is one error, not one for each file.
-    for path in tqdm(to_do, unit="file", leave=False, disable=None if inputs.many else True):
-        try:
-            results[path] = job.process(path)
-        except BrokenPipeError:  # Nobody is reading the results any more.
-            raise
-        except Exception as error:  # Even a defect of ours that one file brings out must not stop the others.
-            failed.append(path)
-            say(f"tabjax: {_failure(path, error)}")
+    with contextlib.closing(job.extractions(to_do, flag_values.jobs)) as started_ones:
+        hidden = None if inputs.many else True
+        for extraction in tqdm(started_ones, total=len(to_do), unit="file", leave=False, disable=hidden):
+            try:
+                results[extraction.path] = job.process(extraction)
+            except BrokenPipeError:  # Nobody is reading the results any more.
+                raise
+            except Exception as error:  # Even a defect of ours that one file brings out must not stop the others.
+                failed.append(extraction.path)
+                say(f"tabjax: {_failure(extraction.path, error)}")
     invoices = {path: results[path] for path in inputs.paths if path in results and wording.is_invoice(results[path])}
     if inputs.many:
         job.write_all_invoices(invoices)
@@ -133,6 +138,7 @@ class _Job:
         self._options, self._many = options, inputs.many
         self.n_pages = self.n_tables = 0
         self._printed_before = False
+        self._fingerprints: dict[Path, str] = {}
         self.folder = self._picture_folder = None
         if flag_values.output is not None:
             stamp = _stamp(options | {"overlay": self._overlay})
@@ -145,19 +151,22 @@ class _Job:
     def done(self, path: Path) -> Document | None:
         return self.folder.done(path) if self.folder else None
 
-    def process(self, path: Path) -> Document:
+    def extractions(self, paths: list[Path], jobs: int) -> Generator[Extraction, None, None]:
+        # Taken before reading, so that a file that changes meanwhile is not thought done.
+        self._fingerprints = {path: self.folder.fingerprint(path) if self.folder else "" for path in paths}
+        return extractions(paths, self._options, self._overlay or self._format == "html", job_count(jobs, paths))
+
+    def process(self, extraction: Extraction) -> Document:
         """Writes the outputs, and returns the result without its tables, which a large run could not all hold."""
-        fingerprint = self.folder.fingerprint(path) if self.folder else ""
-        with tempfile.TemporaryDirectory(prefix="tabjax-") as scratch:
-            pictures = PagePictures(Path(scratch))
-            document = self._extract(path, pictures)
-            brief = dataclasses.replace(document, tables=(), regions=())
-            written = self._write_overlays(path, document, pictures)
-            if self.folder:
-                self.folder.write_result(path, self._file_content(document, pictures), brief, fingerprint, written)
-                written.insert(0, self.folder.file_name(path))
-            else:
-                self._print(document, pictures)
+        path, document, pictures = extraction.path, extraction.document(), extraction.pictures
+        brief = dataclasses.replace(document, tables=(), regions=())
+        written = self._write_overlays(path, document, pictures)
+        if self.folder:
+            content = self._file_content(document, pictures)
+            self.folder.write_result(path, content, brief, self._fingerprints[path], written)
+            written.insert(0, self.folder.file_name(path))
+        else:
+            self._print(document, pictures)
         self.n_pages += len(document.pages)
         self.n_tables += len(document.tables)
         self._report(document, written)
@@ -177,16 +186,6 @@ class _Job:
             files["all-invoices", ".html"] = html.index_html(pages).encode()
         names = [self.folder.write_summary(stem, suffix, data) for (stem, suffix), data in files.items()]
         say(f"Wrote {', '.join(str(self.folder.path / name) for name in names)}")
-
-    def _extract(self, path: Path, pictures: PagePictures) -> Document:
-        """Reads the pages here, to count them and keep their pictures on the way: OCR must not run twice."""
-        source, reading = source_at(path), dict(self._options)
-        model, area = reading.pop("model"), reading.pop("area")
-        drawn = self._overlay or self._format == "html"
-        pages = readers.read(source, **reading, images=drawn or isinstance(load_model(model), Saout))
-        with tqdm(pages, one_line(path.name), unit=" pages", leave=False, delay=3, disable=None) as counted:
-            document = tabjax.extract(pictures.recording(counted) if drawn else iter(counted), model=model, area=area)
-        return dataclasses.replace(document, source=readers.source_name(source))
 
     def _write_overlays(self, path: Path, document: Document, pictures: PagePictures) -> list[str]:
         if not self._picture_folder:

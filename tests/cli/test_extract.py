@@ -14,7 +14,7 @@ import pytest
 
 import tabjax
 from tabjax import readers
-from tabjax.cli import extract as command
+from tabjax.cli import extraction
 from tabjax.cli.main import main
 from tabjax.document import Document
 from tests.writers.examples import PAGES, field, table
@@ -35,7 +35,7 @@ def calls(monkeypatch, tmp_path):
         return dataclasses.replace(document, fields=fields)
 
     monkeypatch.setitem(vars(tabjax), "extract", extract)
-    monkeypatch.setattr(command, "load_model", lambda name: None)
+    monkeypatch.setattr(extraction, "load_model", lambda name: None)
     monkeypatch.chdir(tmp_path)
     return made
 
