@@ -23,6 +23,7 @@ from tabjax.cache import cache_dir
 from tabjax.files import write_whole
 
 _DIGEST_BYTES = 32
+_OPTIONS: Any = {"xla_backend_optimization_level": 1}  # Compiles a quarter sooner, and runs as fast.
 
 
 @functools.cache
@@ -61,7 +62,7 @@ def _kept(jitted: Any, arguments: list[Any], identity: str) -> Callable:
         if hashlib.sha256(data[_DIGEST_BYTES:]).digest() == data[:_DIGEST_BYTES]:
             code, inputs, outputs = pickle.loads(data[_DIGEST_BYTES:])
             return serialize_executable.deserialize_and_load(code, inputs, outputs, execution_devices=[device])
-    compiled = jitted.lower(*arguments).compile()
+    compiled = jitted.lower(*arguments).compile(_OPTIONS)
     with contextlib.suppress(OSError, ValueError):
         content = pickle.dumps(serialize_executable.serialize(compiled))
         write_whole(path, hashlib.sha256(content).digest() + content)
