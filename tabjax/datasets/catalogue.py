@@ -13,6 +13,7 @@ from tabjax.datasets import corrections, families, synthetic, ties
 from tabjax.datasets.builder import PageBuilder, cache_dir
 from tabjax.datasets.ctdar import Ctdar
 from tabjax.datasets.deepcpcfg import Deepcpcfg
+from tabjax.datasets.deepcpcfg_extended import DeepcpcfgExtended
 from tabjax.datasets.docbank import Docbank
 from tabjax.datasets.docile import Docile
 from tabjax.datasets.generation import KINDS
@@ -24,7 +25,8 @@ from tabjax.errors import InputError
 from tabjax.page import Page
 
 PUBLIC_SETS = {
-    builder.name: builder for builder in (Ctdar, Deepcpcfg, Docbank, Docile, Icdar2013, Pubtables1m, Rvlcdip, Scitsr)
+    builder.name: builder
+    for builder in (Ctdar, Deepcpcfg, DeepcpcfgExtended, Docbank, Docile, Icdar2013, Pubtables1m, Rvlcdip, Scitsr)
 }
 
 

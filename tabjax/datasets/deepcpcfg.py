@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Iterator
 from pathlib import Path
+from typing import ClassVar
 from xml.etree import ElementTree
 
 from tabjax.datasets.alignment import align
@@ -24,7 +25,7 @@ _ITEM_ROLES = {
 class Deepcpcfg(FolderBuilder):
     """RVL-CDIP invoices with their number, date, total and line items aligned to OCR words."""
 
-    SPLITS = ("train", "validation", "test")
+    SPLITS: ClassVar[tuple[str, ...]] = ("train", "validation", "test")
     HOMEPAGE = "https://github.com/deepcpcfg/datasets"
     CREDIT = "Chua and Duffy, ICDAR 2021; pages from RVL-CDIP (Harley et al., 2015)"
     LICENCE = "MIT"

@@ -74,7 +74,7 @@ class Rvlcdip(FolderBuilder):
             if entity is not None:
                 regions.append(region)
                 kinds.append(_KINDS[entity.attrib["value"]])
-        yield page.replace(labels=_labels(page.boxes, coords_boxes(regions), np.array(kinds, np.int16)))
+        yield page.replace(labels=region_labels(page.boxes, coords_boxes(regions), np.array(kinds, np.int16)))
 
 
 def _read_words(truth_path: Path) -> Page:
@@ -101,7 +101,8 @@ def _is_unlike(vocabulary: set[str], others: list[set[str]]) -> bool:
     return all(len(vocabulary & other) <= _MAX_UNSEEN_JACCARD * len(vocabulary | other) for other in others)
 
 
-def _labels(words: np.ndarray, boxes: np.ndarray, kinds: np.ndarray) -> Labels:
+def region_labels(words: np.ndarray, boxes: np.ndarray, kinds: np.ndarray) -> Labels:
+    """All that follows for the words from a page's regions."""
     filled = np.isin(np.arange(len(boxes)), enclosing(words, boxes))  # The paper counts no table without words.
     boxes, kinds = boxes[filled], kinds[filled]
     region = enclosing(words, boxes)

@@ -11,7 +11,7 @@ from tabjax.graphs.text import anonymized
 from tabjax.graphs.unified import text_height
 from tabjax.page import UNKNOWN, Page, no_boxes
 from tabjax.synth.noise import ocr_noise
-from tabjax.training.unified_layouts import loosely_drawn, rearranged
+from tabjax.training.unified_layouts import has_hulls, loosely_drawn, rearranged
 
 _TALL = re.compile(r"[^acegmnopqrsuvwxyz.,:;\-–—_=]")
 _DEEP = re.compile(r"[gjpqy,;()\[\]/@$|_]")
@@ -27,6 +27,7 @@ def augmented(page: Page, rng: np.random.Generator) -> Page:
         page = page.replace(rules=no_boxes(), fills=no_boxes()) if rng.random() < 0.05 else page
         page = page.replace(drawings=no_boxes()) if rng.random() < 0.2 else page
     else:
+        page = loosely_drawn(page, rng) if has_hulls(page) else page
         page = _as_typeset(page, rng) if rng.random() < 0.5 else _jittered(page, rng, 0.03)
         page = rearranged(page, rng) if page.labels and page.labels.cell.max(initial=-1) < 0 else page
         page = ocr_noise(page, rng, rng.uniform(0, 0.8)) if len(page) and rng.random() < 0.5 else page

@@ -28,8 +28,15 @@ def rearranged(page: Page, rng: np.random.Generator) -> Page:
     return page.take(kept | (page.labels.fields == 1).any(1))
 
 
+def has_hulls(page: Page) -> bool:
+    """Whether the page's regions are just the hulls of their words, and so tell nothing of how people draw them."""
+    assert page.labels is not None
+    sides = np.abs(page.labels.region_boxes[:, None] - page.boxes[None]) < 1e-3
+    return bool(len(sides) and sides.any(1).all())
+
+
 def loosely_drawn(page: Page, rng: np.random.Generator) -> Page:
-    """A generated page with its regions as wide as people draw them on scans."""
+    """The page with its tight regions as wide as people draw them on scans."""
     assert page.labels is not None
     boxes = page.labels.region_boxes
     margins = _LOOSENESS * text_height(page.boxes) * rng.lognormal(0, 0.3, boxes.shape)
