@@ -102,7 +102,7 @@ def _decode(view: View, scores: Scores, scorer: Scorer, one_table: bool, found: 
     # Fields know only their page, so only a page's main direction can hold any.
     if found.views.setdefault(page.number, way_back) is way_back and (evidence := page_evidence(page, scores)):
         found.evidence.append(evidence)
-        found.regions += [_displayed(region, view) for region in page_regions(page, scores)]
+        found.regions += [_displayed(region, view) for region in page_regions(page, scorer.outlined(page, scores))]
     found.tables += [(placed(page, table), way_back) for table in tables]
 
 

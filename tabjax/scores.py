@@ -13,6 +13,20 @@ SAME_TABLE, SAME_CELL, SAME_ROW, SAME_COLUMN, SAME_ITEM, SAME_REGION = range(len
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
+class Outlines:
+    """What the region network says about a page's runs of words. Sides are left, top, right and bottom."""
+
+    runs: Int[np.ndarray, " word"]
+    boxes: Float[np.ndarray, "run 4"]
+    kinds: Float[np.ndarray, "run kind"]  # Softmax over REGION_KINDS.
+    bounds: Float[np.ndarray, "member side run other"]  # That the other is the last run of this run's region.
+    # If a run is the last, how far beyond it the side is drawn: a mixture of logistic distributions.
+    margin_weights: Float[np.ndarray, "member run side part"]
+    margin_means: Float[np.ndarray, "member run side part"]
+    margin_scales: Float[np.ndarray, "member run side part"]
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
 class Scores:
     """Probabilities for the words of an upright page, in the page's word order."""
 
@@ -28,3 +42,4 @@ class Scores:
     # Any pairs of words, [pair, 2], to the probability of each of RELATIONS, [pair, relation]. Cell, row and
     # column mean something only within a table, and item only between words of line items.
     relate: Callable[[np.ndarray], np.ndarray]
+    outlines: Outlines | None = None

@@ -46,5 +46,8 @@ def oracle_scores(page, doubt=0.01):
 class OracleScorer:
     scores = staticmethod(oracle_scores)
 
+    def outlined(self, page, scores):
+        return scores
+
     def scored(self, views):
         return ((view, oracle_scores(view.page)) for view in views)

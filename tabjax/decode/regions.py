@@ -5,15 +5,18 @@ from __future__ import annotations
 import numpy as np
 from jaxtyping import Float, Int
 
+from tabjax.decode.outlines import likely_boxes
 from tabjax.decode.pooling import clusters, distinct_pairs, log_odds, members
 from tabjax.document import Region
 from tabjax.graphs.unified import text_height
 from tabjax.page import REGION_KINDS, Page, hull
-from tabjax.scores import SAME_REGION, Scores
+from tabjax.scores import SAME_REGION, Outlines, Scores
 
 _LEAST_BELIEF = 0.6
 _FEWEST_TABLE_WORDS = 4
 _POOLING_ROUNDS = 5
+_OUTLINES_SHARE = 0.75  # Of the say in a word's kind, on a page that the region network has read.
+_TABLE = REGION_KINDS.index("table")
 
 
 def page_regions(page: Page, scores: Scores, extent: bool = True) -> list[Region]:
@@ -30,7 +33,24 @@ def page_regions(page: Page, scores: Scores, extent: bool = True) -> list[Region
             continue
         box = _expected_box(page, scores, words, int(beliefs.argmax())) if extent else hull(page.boxes[words])
         regions.append(Region(kind, page.number, box, float(beliefs.max())))
+    if scores.outlines:
+        regions = [region for region in regions if region.kind != "table"]
+        regions += outlined_tables(page, scores.outlines, kinds, extent)
     return sorted(regions, key=lambda region: (region.box[1], region.box[0]))
+
+
+def outlined_tables(
+    page: Page, outlines: Outlines, kinds: Float[np.ndarray, "word kind"], extent: bool = True
+) -> list[Region]:
+    """A table's confidence is the chance that its box matches the one that a person would draw."""
+    beliefs = np.bincount(outlines.runs, kinds[:, _TABLE]) / np.bincount(outlines.runs)
+    centres = (page.boxes[:, :2] + page.boxes[:, 2:]) / 2
+    tables = []
+    for box, chance in likely_boxes(outlines, beliefs):
+        if (words := ((box[:2] <= centres) & (centres <= box[2:])).all(1)).any():
+            drawn = _on_page(page, box) if extent else hull(page.boxes[words])
+            tables.append(Region("table", page.number, drawn, chance))
+    return tables
 
 
 def pooled_kinds(scores: Scores) -> Float[np.ndarray, "word kind"]:
@@ -51,6 +71,8 @@ def _pooled(scores: Scores, pairs: np.ndarray, together: np.ndarray) -> Float[np
     kinds = scores.regions
     for _ in range(_POOLING_ROUNDS):
         kinds = (kinds + (weights[..., None] * kinds[scores.neighbours]).sum(1)) / (1 + weights.sum(1, keepdims=True))
+    if scores.outlines:
+        return _OUTLINES_SHARE * scores.outlines.kinds[scores.outlines.runs] + (1 - _OUTLINES_SHARE) * kinds
     return kinds
 
 
@@ -58,6 +80,9 @@ def _expected_box(page: Page, scores: Scores, words: np.ndarray, kind: int) -> t
     """Each side is told mostly by the words near it that are sure to belong, so stray words may stay outside."""
     distances = np.abs(page.boxes[words] - hull(page.boxes[words])) / text_height(page.boxes)
     weights = (scores.regions[words, kind, None] ** 4 + 1e-9) / np.sqrt(1 + distances)
-    corners = ((weights * scores.region_boxes[words]).sum(0) / weights.sum(0)).reshape(2, 2)
-    x0, y0, x1, y1 = np.clip(np.sort(corners, axis=0), 0, (page.width, page.height)).ravel().tolist()
+    return _on_page(page, (weights * scores.region_boxes[words]).sum(0) / weights.sum(0))
+
+
+def _on_page(page: Page, box: np.ndarray) -> tuple[float, float, float, float]:
+    x0, y0, x1, y1 = np.clip(np.sort(box.reshape(2, 2), axis=0), 0, (page.width, page.height)).ravel().tolist()
     return x0, y0, x1, y1

@@ -44,14 +44,15 @@ def phrase_ends(
     boxes: Float[np.ndarray, "word 4"],
     table: Int[np.ndarray, "word slot"],
     walled: Bool[np.ndarray, " word"] | None = None,
+    gap: float = _PHRASE_GAP,
 ) -> tuple[Int[np.ndarray, " word"], Int[np.ndarray, " word"]]:
-    """The first and last word of each word's phrase: a run of words with no more than a space between them.
+    """The first and last word of each word's phrase: a run of words with no more than `gap` between them.
 
     `walled` marks words that have a rule between them and their right neighbour.
     """
     words, right = np.arange(len(boxes)), table[:, RIGHT]
     heights = boxes[:, 3] - boxes[:, 1]
-    close = boxes[right, 0] - boxes[:, 2] < _PHRASE_GAP * np.maximum(heights, heights[right])
+    close = boxes[right, 0] - boxes[:, 2] < gap * np.maximum(heights, heights[right])
     joined = close & (table[right, LEFT] == words) & (right != words)
     if walled is not None:
         joined &= ~walled

@@ -18,6 +18,7 @@ from jaxtyping import Float, Int
 VOCABULARY = 2**14  # Hash buckets; 0 means no token.
 SHAPE_TOKENS = 3  # The first tokens of a word tell its form, not its letters.
 N_TOKENS = 12
+AMOUNT_FLAG = 18  # The feature that tells whether a word is written like an amount of money.
 
 _DIGIT = re.compile(r"\d")
 _RUN = re.compile(r"(.)\1{2,}")

@@ -7,24 +7,26 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from tqdm import tqdm
 
 import tabjax
 from tabjax import datasets
 from tabjax.datasets.labelling import box_array
 from tabjax.datasets.ties import NAMES as TIES_NAMES
-from tabjax.decode.regions import page_regions, pooled_kinds
+from tabjax.decode.regions import outlined_tables, page_regions, pooled_kinds
 from tabjax.document import Table
 from tabjax.errors import InputError
 from tabjax.graphs.upright import upright_views
 from tabjax.metrics import holecek, riba, ties
 from tabjax.metrics.tables import judged_part, table_measures
 from tabjax.metrics.words import word_measures
-from tabjax.models.registry import load_model, weights_path
+from tabjax.models.region_scorer import RegionScorer
+from tabjax.models.registry import Scorer, load_model, weights_path
 from tabjax.models.weights import load_weights
-from tabjax.page import Page
+from tabjax.page import REGION_KINDS, Page
 from tabjax.patterns import Saout
-from tabjax.scores import SAME_REGION, Scores
+from tabjax.scores import SAME_REGION
 from tabjax.truth import true_tables
 
 
@@ -46,20 +48,40 @@ def _measurer(model: str) -> Callable[[Sequence[Page]], dict[str, Any]]:
         from tabjax.metrics import saout
 
         return saout.evaluate
-    if not model.startswith("saout:") and (weights := load_weights(weights_path(model))).model == "riba":
+    if model.startswith("saout:"):
+        load_model(model)  # Refuses an unknown strategy before any data is prepared.
+        return lambda pages: table_measures(_documents(model, _progress(pages, "tables")))
+    weights = load_weights(weights_path(model))
+    if weights.model == "riba":
         from tabjax.training.riba import predictor
 
-        return functools.partial(_riba_measures, predictor(weights))
-    if not model.startswith("saout:") and weights.model == "qasim":
+        return functools.partial(_region_measures, "riba", predictor(weights))
+    if weights.model == "regions":
+        return functools.partial(_region_measures, "regions", outline_predictor(RegionScorer(weights)))
+    if weights.model == "qasim":
         raise InputError("a qasim model reads pictures of single tables; try --dataset=ties")
-    if not model.startswith("saout:") and weights.model == "holecek":
+    if weights.model == "holecek":
         from tabjax.training.holecek import predictor as word_predictor
 
         return lambda pages: holecek.evaluate(_progress(pages, "words"), word_predictor(weights))
-    finder = load_model(model)
-    if isinstance(finder, Saout):
-        return lambda pages: table_measures(_documents(model, _progress(pages, "tables")))
-    return functools.partial(_all_measures, model, finder.scores)
+    scorer = load_model(model)
+    assert not isinstance(scorer, Saout)
+    return functools.partial(_all_measures, model, scorer)
+
+
+def outline_predictor(scorer: RegionScorer) -> Callable[[Page], riba.Prediction]:
+    """For a region network by itself."""
+
+    def predict(page: Page) -> riba.Prediction:
+        if not (outlines := scorer.outlines(page)):
+            return riba.Prediction(np.full(len(page), REGION_KINDS.index("other")), None, box_array([]), box_array([]))
+        kinds = outlines.kinds[outlines.runs]
+        boxes, hulls = (
+            box_array(table.box for table in outlined_tables(page, outlines, kinds, extent)) for extent in (True, False)
+        )
+        return riba.Prediction(kinds.argmax(1), None, boxes, hulls)
+
+    return predict
 
 
 def _ties_measurer(model: str) -> tuple[Callable[[Sequence[Page]], dict[str, Any]], str]:
@@ -88,22 +110,22 @@ def _scitsr_measures(model: str, pages: Sequence[Page]) -> dict[str, Any]:
     return scitsr.evaluate(_progress(pages, "links"), tables_of)
 
 
-def _riba_measures(predict: Callable[[Page], riba.Prediction], pages: Sequence[Page]) -> dict[str, Any]:
+def _region_measures(model: str, predict: Callable[[Page], riba.Prediction], pages: Sequence[Page]) -> dict[str, Any]:
     if not _has(pages, "region"):
-        raise InputError("a riba model finds regions, and this data set labels none; try --dataset=rvlcdip")
+        raise InputError(f"a {model} model finds regions, and this data set labels none; try --dataset=rvlcdip")
     return riba.evaluate(_progress(pages, "regions"), predict)
 
 
-def _all_measures(model: str, score: Callable[[Page], Scores], pages: Sequence[Page]) -> dict[str, Any]:
+def _all_measures(model: str, scorer: Scorer, pages: Sequence[Page]) -> dict[str, Any]:
     measures: dict[str, Any] = {}
     has_regions = _has(pages, "region")
     if has_regions:
-        measures |= riba.evaluate(_progress(pages, "regions"), lambda page: _region_prediction(page, score(page)))
+        measures |= riba.evaluate(_progress(pages, "regions"), functools.partial(_region_prediction, scorer))
     # Loosely drawn regions are no measure of a grid's box; table_f1 covers them.
     if _has(pages, "cell") or (not has_regions and any(page.labels and len(page.labels.table_boxes) for page in pages)):
         measures |= table_measures(_documents(model, _progress(pages, "tables")))
     upright = (view.page for page in _progress(pages, "words") for view in upright_views(page))
-    return measures | word_measures((page.labels, score(page)) for page in upright if page.labels)
+    return measures | word_measures((page.labels, scorer.scores(page)) for page in upright if page.labels)
 
 
 def _has(pages: Sequence[Page], label: str) -> bool:
@@ -115,7 +137,8 @@ def _progress(pages: Sequence[Page], description: str) -> Iterable[Page]:
     return filter(len, tqdm(pages, description, unit="page", leave=False, disable=None))
 
 
-def _region_prediction(page: Page, scores: Scores) -> riba.Prediction:
+def _region_prediction(scorer: Scorer, page: Page) -> riba.Prediction:
+    scores = scorer.outlined(page, scorer.scores(page))
     boxes, hulls = (
         box_array(region.box for region in page_regions(page, scores, extent=extent) if region.kind == "table")
         for extent in (True, False)

@@ -1,4 +1,4 @@
-"""How two words lie to each other, from their layout rows (see graphs.unified)."""
+"""How two words lie to each other, from their layout rows (see graphs.unified), and how two runs do."""
 
 from __future__ import annotations
 
@@ -52,6 +52,29 @@ def attention_bias(
         nearby = _squashed(jnp.abs(dy) + phrase_gap / 4, 3)
         distances = [off_line + (b[0] > a[0]) / 2, off_line + (b[0] < a[0]) / 2, nearby]
     return -6 * jnp.stack([*distances, jnp.full_like(dy, 0.5)], 1)
+
+
+def run_geometry(
+    boxes: Float[Array, "page run 4"], walls: Float[Array, "page run 4"], room: Float[Array, "page run 8"]
+) -> tuple[Float[Array, "page run other feature"], Float[Array, "head page run other"]]:
+    """How every two runs lie to each other (see graphs.runs), and the leaning that each head starts with."""
+    a, (left, top, right, bottom), room = (jnp.moveaxis(array, -1, 0)[..., None] for array in (boxes, walls, room))
+    b = a.mT
+    dx0, dy0, dx1, dy1 = b - a
+    dx, dy, x, y = (dx0 + dx1) / 2, (dy0 + dy1) / 2, (b[0] + b[2]) / 2, (b[1] + b[3]) / 2
+    x_gap, y_gap, above, below = _gap(a[0], a[2], b[0], b[2]), _gap(a[1], a[3], b[1], b[3]), a[1] - b[3], b[1] - a[3]
+    scaled = ((dy, 1.5), (dy, 12), (dx, 15), (dx0, 3), (dx1, 3), (x_gap, 1), (y_gap, 1), (y_gap, 20))
+    far_across, far_down, on_line = _squashed(x_gap, 10), _squashed(y_gap, 5), _aligned(dy, 0.6)
+    features = [
+        *(_squashed(*pair) for pair in scaled),
+        *(far_across, far_down, on_line, _aligned(dx0, 0.6), _aligned(dx1, 0.6), _aligned(dx, 1)),
+        *((x < left) | (x > right), (y < top) | (y > bottom)),
+        # Whether the other is the next run above or below: of all, and of those that face this one.
+        *(_aligned(gap - free, 0.6) for gap, free in ((above, room[1]), (below, room[3]))),
+        *(_aligned(gap - free, 0.6) * (x_gap < 0) for gap, free in ((above, room[5]), (below, room[7]))),
+    ]
+    leanings = [-3 * (far_across + far_down), 4 * on_line, -4 * far_down, jnp.zeros_like(dy)]
+    return jnp.stack(features, -1, dtype=boxes.dtype), jnp.stack(leanings)
 
 
 def _library(array: Any) -> Any:

@@ -37,6 +37,13 @@ def normalised(states: jax.Array) -> jax.Array:
     return states * jax.lax.rsqrt(jnp.mean(states**2, -1, keepdims=True) + 1e-6)
 
 
+def kept_updates(module: nn.Module, shape: tuple[int, ...], skip_rate: float) -> jax.Array:
+    """In training a node skips a layer at times: dropout that needs one random number a node, not one a unit."""
+    if not module.has_rng("dropout"):
+        return jnp.ones(shape)
+    return jax.random.bernoulli(module.make_rng("dropout"), 1 - skip_rate, shape) / (1 - skip_rate)
+
+
 class Messages(nn.Module):
     """An MLP over each edge. Slots are concatenated, not summed, so a word knows which side a message came from."""
 
@@ -87,6 +94,6 @@ class FeedForward(nn.Module):
     precision: str
 
     @nn.compact
-    def __call__(self, states: Float[Array, "word width"]) -> Float[Array, "word width"]:
+    def __call__(self, states: Float[Array, "... width"]) -> Float[Array, "... width"]:
         hidden = nn.relu(Linear(self.hidden, self.precision, biased=True)(states))
         return Linear(states.shape[-1], self.precision, zero_start=True)(hidden)

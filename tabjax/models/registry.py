@@ -17,10 +17,13 @@ if TYPE_CHECKING:
     from tabjax.patterns import Saout
 
 RELEASED_WEIGHTS = Path(__file__).parent.parent / "weights" / "unified.npz"
+REGIONS_SUFFIX = ".regions.npz"  # NAME.npz is joined by the region network in NAME.regions.npz, if there is one.
 
 
 class Scorer(Protocol):
     def scores(self, page: Page) -> Scores: ...
+
+    def outlined(self, page: Page, scores: Scores) -> Scores: ...
 
     def scored(self, views: Iterable[View]) -> Iterator[tuple[View, Scores]]: ...
 
@@ -53,4 +56,5 @@ def _scorer(path: Path, _modified: int) -> Scorer:
     weights = load_weights(path)
     if weights.model != "unified":
         raise InputError(f"{path}: a {weights.model} model finds no table structure; use it with tabjax evaluate")
-    return UnifiedScorer(weights)
+    regions = path.with_suffix(REGIONS_SUFFIX)
+    return UnifiedScorer(weights, regions if regions.is_file() else None)

@@ -2,25 +2,25 @@
 
 from __future__ import annotations
 
+import dataclasses
 import functools
-import hashlib
-import os
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jax
 import jraph
 import numpy as np
 
-from tabjax.compiled import kept_jit, processor_features
 from tabjax.errors import InputError
 from tabjax.graphs.batching import bucket_size, padded_batch
 from tabjax.graphs.neighbours import N_SLOTS
 from tabjax.graphs.unified import WINDOW, page_graph, text_height
 from tabjax.graphs.upright import View
+from tabjax.models.inference import kept_network, softmax
 from tabjax.models.pairs import relations, sigmoid
-from tabjax.models.weights import Weights
+from tabjax.models.region_scorer import RegionScorer
+from tabjax.models.weights import Weights, load_weights
 from tabjax.page import Page
 from tabjax.scores import Scores
 
@@ -32,14 +32,9 @@ class Prepared(NamedTuple):
 
 
 class UnifiedScorer:
-    def __init__(self, weights: Weights) -> None:
-        settings: dict[str, Any] = {**weights.network, "precision": _precision()}
-
-        def converted(path: tuple, array: np.ndarray) -> np.ndarray:
-            return array.astype(settings["precision"]) if path[-1].key == "kernel" else array
-
-        self._variables = jax.device_put({"params": jax.tree.map_with_path(converted, weights.params)})
-        self._words = kept_jit(functools.partial(_applied, settings), f"{_source_digest()} {settings}")
+    def __init__(self, weights: Weights, region_weights: Path | None = None) -> None:
+        self._words, self._variables = kept_network("unified", weights.network, weights.params)
+        self._region_weights = region_weights
         self._pair_kernels = [weights.params[f"pair_{name}"]["kernel"] for name in ("geometry", "hidden", "head")]
 
     def scores(self, page: Page) -> Scores:
@@ -55,6 +50,21 @@ class UnifiedScorer:
                 yield earlier[0], earlier[1]()
         if running:
             yield running[0], running[1]()
+
+    def outlined(self, page: Page, scores: Scores) -> Scores:
+        """`scores` with what the region network adds. It has learnt scans, so pages with fonts go without."""
+        if page.font_sizes is not None or not self._regions:
+            return scores
+        return dataclasses.replace(scores, outlines=self._regions.outlines(page))
+
+    @functools.cached_property
+    def _regions(self) -> RegionScorer | None:
+        if self._region_weights is None:
+            return None
+        weights = load_weights(self._region_weights)
+        if weights.model != "regions":
+            raise InputError(f"{self._region_weights}: holds a {weights.model} model, not a region network")
+        return RegionScorer(weights)
 
     def prepared(self, view: View) -> Prepared:
         graph, n_nodes = page_graph(view.page), bucket_size(len(view.page))
@@ -74,38 +84,11 @@ class UnifiedScorer:
             line_items=sigmoid(logits["line_items"][:, 0]),
             spans=sigmoid(logits["spans"]),
             fields=sigmoid(logits["fields"]),
-            item_roles=_softmax(logits["item_roles"]),
-            regions=_softmax(logits["regions"]),
+            item_roles=softmax(logits["item_roles"]),
+            regions=softmax(logits["regions"]),
             region_boxes=page.boxes + reach * (-1, -1, 1, 1),
             neighbours=graph.senders.reshape(-1, N_SLOTS).astype(int),
             relate=functools.partial(
                 relations, self._pair_kernels, logits["as_first"], logits["as_second"], graph.nodes["layout"]
             ),
         )
-
-
-def _precision() -> str:
-    """Of the products. Only a processor with matrix units is much faster in bfloat16."""
-    chosen = os.environ.get("TABJAX_PRECISION") or ("bfloat16" if "amx_bf16" in processor_features() else "float32")
-    if chosen not in ("float32", "bfloat16"):
-        raise InputError(f"TABJAX_PRECISION must be float32 or bfloat16, not {chosen!r}")
-    return chosen
-
-
-def _applied(settings: dict[str, Any]) -> Callable:
-    from tabjax.models.unified import Unified  # With kept code, Flax need not be imported.
-
-    return Unified(**settings).apply
-
-
-@functools.cache
-def _source_digest() -> str:
-    """Of every file that the network's code depends on."""
-    package = Path(__file__).parents[1]
-    files = sorted(file for pattern in ("*.py", "graphs/*.py", "models/*.py") for file in package.glob(pattern))
-    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
-
-
-def _softmax(logits: np.ndarray) -> np.ndarray:
-    weights = np.exp(logits - logits.max(1, keepdims=True))
-    return weights / weights.sum(1, keepdims=True)

@@ -11,7 +11,7 @@ from jaxtyping import Array, Float
 from tabjax.graphs.neighbours import N_SLOTS
 from tabjax.graphs.text import VOCABULARY
 from tabjax.models.geometry import attention_bias, pair_geometry
-from tabjax.models.layers import FeedForward, Linear, Messages, WindowAttention, normalised, rows
+from tabjax.models.layers import FeedForward, Linear, Messages, WindowAttention, kept_updates, normalised, rows
 from tabjax.page import FIELD_NAMES, ITEM_ROLES, REGION_KINDS
 from tabjax.scores import RELATIONS
 
@@ -109,7 +109,8 @@ class _Encoder(nn.Module):
             jnp.where(seated[:, None, None] >= 0, attention_bias(rows(layout, jnp.maximum(seated, 0)), way == 1), -1e4)
             for way, seated in enumerate(windows)
         ]
-        for letter, kept in zip(self.layers, self._kept_updates(len(states)), strict=True):
+        updates_kept = kept_updates(self, (len(self.layers), len(states), 1), _SKIP_RATE)
+        for letter, kept in zip(self.layers, updates_kept, strict=True):
             inputs = normalised(states)
             if letter == "m":
                 update = Messages(self.precision)(inputs, neighbours, edges)
@@ -122,13 +123,6 @@ class _Encoder(nn.Module):
                 update += Linear(self.width, zero_start=True)(_page_means(inputs, graph))[_page_ids(graph, len(states))]
             states += update * kept
         return normalised(states)
-
-    def _kept_updates(self, n_nodes: int) -> Float[Array, "layer word 1"]:
-        """In training a word skips a layer at times: dropout that needs one random number a word, not one a unit."""
-        shape = (len(self.layers), n_nodes, 1)
-        if not self.has_rng("dropout"):
-            return jnp.ones(shape)
-        return jax.random.bernoulli(self.make_rng("dropout"), 1 - _SKIP_RATE, shape) / (1 - _SKIP_RATE)
 
 
 def _page_ids(graph: jraph.GraphsTuple, n_nodes: int) -> jax.Array:

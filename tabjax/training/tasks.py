@@ -5,12 +5,13 @@ from __future__ import annotations
 from ml_collections import ConfigDict
 
 from tabjax.errors import InputError
-from tabjax.training import holecek, qasim, riba, unified
+from tabjax.training import holecek, qasim, regions, riba, unified
 from tabjax.training.task import Task
 
 _TASKS = {
     "holecek": holecek.make_task,
     "qasim": qasim.make_task,
+    "regions": regions.make_task,
     "riba": riba.make_task,
     "unified": unified.make_task,
 }
