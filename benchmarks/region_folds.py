@@ -44,7 +44,7 @@ def main() -> None:
             return datasets.load(name, split, arguments.data_dir)
         return [page for index, page in enumerate(pages) if index % arguments.folds != fold]
 
-    predictions = {}
+    predictions: dict[Page, riba.Prediction] = {}
     for fold in range(arguments.folds):
         workdir = arguments.workdir / f"fold{fold}"
         if stopped := train(make_task(config), config, workdir, functools.partial(load_pages, fold)):

@@ -26,6 +26,7 @@ from tabjax.writers.plain import one_line
 _FILES_A_JOB = 8  # Fewer do not repay starting a process.
 _MOST_JOBS = 4  # Unasked. Each holds a model, and perhaps an OCR engine.
 _OWN_DESCRIPTORS = ("/dev/stdin", "/dev/fd/", "/proc/self/")  # In another process they name other files.
+_USUAL_WORDS = (300, 700, 1500)
 _AHEAD = 8  # Files a job may be ahead of a slow one, whose result must be given first.
 
 
@@ -53,7 +54,9 @@ def extractions(paths: Sequence[Path], options: dict, drawn: bool, jobs: int) ->
         def begun(function: Callable, *arguments: object) -> Callable:
             return workers.submit(function, *arguments).result if workers else functools.partial(function, *arguments)
 
-        for loaded in [begun(_load, options["model"]) for _ in paths[:jobs]]:
+        for loaded in [
+            begun(_load, options["model"], job if workers else None) for job in range(min(jobs, len(paths)))
+        ]:
             loaded()
         waiting: collections.deque[tuple[Extraction, str]] = collections.deque()
 
@@ -72,8 +75,11 @@ def extractions(paths: Sequence[Path], options: dict, drawn: bool, jobs: int) ->
         yield from given(0)
 
 
-def _load(model: str) -> None:
-    load_model(model)
+def _load(model: str, job: int | None) -> None:
+    """On a first run each job compiles for another size of page, and the others then find that code kept."""
+    scorer = load_model(model)
+    if job is not None and job < len(_USUAL_WORDS) and not isinstance(scorer, Saout):
+        scorer.warm_up(_USUAL_WORDS[job])
 
 
 def _document(path: Path, options: dict, pictures: PagePictures | None) -> Document:

@@ -66,6 +66,11 @@ class UnifiedScorer:
             raise InputError(f"{self._region_weights}: holds a {weights.model} model, not a region network")
         return RegionScorer(weights)
 
+    def warm_up(self, n_words: int) -> None:
+        """Compiles the code for pages of this many words, or loads it."""
+        size, word = bucket_size(n_words), Page(1, 1, ("word",), np.array([[0, 0, 1, 1]], np.float32))
+        self._words(self._variables, padded_batch([page_graph(word)], size, size // WINDOW))
+
     def prepared(self, view: View) -> Prepared:
         graph, n_nodes = page_graph(view.page), bucket_size(len(view.page))
         return Prepared(view, graph, padded_batch([graph], n_nodes, n_nodes // WINDOW))
