@@ -58,7 +58,7 @@ def _drawn(outlines: Outlines, beliefs: np.ndarray) -> Float[np.ndarray, "draw 4
     bound = _chosen(outlines.bounds[member, side, run], rng)
     part = (member, bound, side, _chosen(outlines.margin_weights[member, bound, side], rng))
     margins = rng.logistic(outlines.margin_means[part], outlines.margin_scales[part])
-    return outlines.boxes[bound, side] + OUTWARD * np.maximum(margins, 0)
+    return (outlines.boxes[bound, side] + OUTWARD * np.maximum(margins, 0)).astype(np.float32)
 
 
 def _chosen(probabilities: np.ndarray, rng: np.random.Generator) -> np.ndarray:
@@ -71,6 +71,6 @@ def _areas(boxes: np.ndarray) -> np.ndarray:
 
 
 def _shared_areas(first: np.ndarray, second: np.ndarray) -> Float[np.ndarray, "first second"]:
-    a, b = first.T[..., None], second.T[:, None]
+    a, b = first.T.astype(np.float32, order="C")[..., None], second.T.astype(np.float32, order="C")[:, None]
     width, height = np.maximum(np.minimum(a[2:], b[2:]) - np.maximum(a[:2], b[:2]), 0)
     return width * height

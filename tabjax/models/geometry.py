@@ -74,7 +74,7 @@ def run_geometry(
         *(_aligned(gap - free, 0.6) * (x_gap < 0) for gap, free in ((above, room[5]), (below, room[7]))),
     ]
     leanings = [-3 * (far_across + far_down), 4 * on_line, -4 * far_down, jnp.zeros_like(dy)]
-    return jnp.stack(features, -1, dtype=boxes.dtype), jnp.stack(leanings)
+    return jnp.moveaxis(jnp.array(features, boxes.dtype), 0, -1), jnp.stack(leanings)
 
 
 def _library(array: Any) -> Any:

@@ -12,7 +12,7 @@ from tabjax.models.weights import Weights
 from tabjax.page import Page
 from tabjax.scores import Outlines
 
-_SIZES = (128, 512)
+_SIZES = (64, 128, 256)
 _BOUNDS_SHARPNESS = 0.6  # On pages that it has not learnt, the network is too sure where a region ends.
 
 

@@ -2,9 +2,11 @@ import dataclasses
 
 import numpy as np
 
+import tabjax
 from tabjax.decode.regions import page_regions, pooled_kinds
 from tabjax.page import REGION_KINDS
 from tabjax.scores import SAME_REGION
+from tests.datasets.fixtures import typed_page
 from tests.oracle import oracle_scores
 from tests.pages import region_page
 
@@ -28,3 +30,28 @@ def test_pooling_equals_a_dense_walk_over_neighbours():
             walk[word, other] += together[word, other, SAME_REGION] ** 2
     expected = np.linalg.matrix_power(walk / walk.sum(1, keepdims=True), 5) @ kinds
     np.testing.assert_allclose(pooled_kinds(scores), expected)
+
+
+def test_the_released_model_finds_the_regions_of_a_typed_invoice():
+    blocks = {
+        "supplier": [
+            "                    Harbour Printing Company",
+            "                    12 Dock Street, Boston, MA 02110",
+        ],
+        "invoice_info": ["Invoice No. 5521", "Date: March 3, 1994"],
+        "receiver": ["Bill to:", "Example Foods Inc.", "400 Park Avenue", "New York, NY 10022"],
+        "table": [
+            "Description                    Quantity      Price         Amount",
+            "Brochures, four colours             200       2.00         400.00",
+            "Posters                              10      15.00         150.00",
+            "Envelopes                           500       0.10          50.00",
+        ],
+        "total": ["                                  Total due               $600.00"],
+    }
+    page = typed_page(*(f"{' ' * 10}{line}" for lines in blocks.values() for line in ["", "", "", *lines]))
+    regions = tabjax.extract([page.replace(width=510, height=660)]).regions
+    assert [region.kind for region in regions] == list(blocks)
+    _, top, _, bottom = regions[3].box
+    centres = page.boxes[:, 1::2].mean(1)
+    inside = [page.texts[word] for word in np.flatnonzero((top < centres) & (centres < bottom))]
+    assert inside == " ".join(blocks["table"]).split()

@@ -12,7 +12,7 @@ from tabjax.training.config import load_config
 from tabjax.training.optimizers import make_optimizer
 from tabjax.training.step import Parallelism, initial_state
 
-CONFIGS = ("holecek", "qasim_dgcnn", "qasim_fcnn", "qasim_gravnet", "riba_pow5_edge", "unified")
+CONFIGS = ("holecek", "qasim_dgcnn", "qasim_fcnn", "qasim_gravnet", "regions", "riba_pow5_edge", "unified")
 DEVICES = 8
 
 
@@ -25,6 +25,8 @@ def test_the_step_lowers_for_eight_tpus_and_gpus(name):
     config = load_config(name)
     if name == "unified":
         config.network.layers = "mbcf"  # One of each kind.
+    if name == "regions":
+        config.network.update(members=1, layers=1)
     task, optimizer, key = tasks.make_task(config), make_optimizer(config), jax.random.key(0)
     page = datasets.load(config.data, "train")[0] if config.model == "qasim" else invoices.generate(0).pages[0]
     batch = task.batch([task.example(page, np.random.default_rng(0))])
