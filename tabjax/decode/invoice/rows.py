@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 import dataclasses
-import itertools
 from decimal import Decimal
 
 import numpy as np
 from jaxtyping import Bool, Float
 
-from tabjax.decode.invoice.arithmetic import is_product
 from tabjax.decode.invoice.columns import FAINTEST_AMOUNT, NUMBER_ROLE_INDICES, consistent_roles
 from tabjax.decode.invoice.layout import Layout
 from tabjax.decode.invoice.numbers import readings
@@ -45,7 +43,7 @@ def item_lines(layout: Layout, scores: Scores) -> tuple[list[Line], list[Line]]:
     roles = consistent_roles(layout, scores)
     anchors = [_anchor(layout, line, roles) for line in layout.lines]
     rivals = [_rival(layout, anchor, roles) if anchor else [] for anchor in anchors]
-    lines = _lines(layout, scores, roles.copy(), anchors)
+    lines = _lines(layout, scores, roles, anchors)
     return lines, _lines(layout, scores, roles, rivals) if rivals != anchors else []
 
 
@@ -63,7 +61,7 @@ def _lines(
     # Words are measured against the amounts, since the network may doubt a whole page, or one row.
     masses = [_mean(layout, anchor, scores.item_roles[:, :-1]).sum() for anchor in anchors if anchor]
     page_bar = max(0.5 * float(np.quantile(masses, 0.8)) ** 2, FAINTEST_AMOUNT) if masses else 0.5
-    for line, anchor in zip(layout.lines, _before_taxes(layout, anchors, roles), strict=True):
+    for line, anchor in zip(layout.lines, anchors, strict=True):
         bar = min(page_bar, _mean(layout, anchor, roles).sum() / 2) if anchor else page_bar
         words = [word for word in line if in_item[word] >= bar or (anchor and word in layout.number_of)]
         if words:
@@ -107,36 +105,6 @@ def _size(layout: Layout, number: list[int]) -> Decimal:
 
 def _only(role: str) -> Bool[np.ndarray, "1 role"]:
     return np.array([ITEM_ROLES]) == role
-
-
-def _before_taxes(layout: Layout, anchors: list[list[int]], roles: Float[np.ndarray, "word role"]) -> list[list[int]]:
-    """`anchors`, unless in most rows they are a fraction of a line total to their left: then they are its tax.
-
-    The roles of the two columns are exchanged in that case.
-    """
-    totals = [_taxed_total(layout, anchor, roles) if anchor else [] for anchor in anchors]
-    weights = np.array([_mean(layout, anchor, roles)[_AMOUNT] if anchor else 0 for anchor in anchors])
-    if weights @ [bool(total) for total in totals] <= 0.7 * weights.sum():
-        return anchors
-    for anchor, total in zip(anchors, totals, strict=True):
-        if total:
-            roles[total] = _mean(layout, anchor, roles)
-            roles[anchor] = roles[anchor].sum(1, keepdims=True) * _only("tax_amount")
-    return [total or anchor for anchor, total in zip(anchors, totals, strict=True)]
-
-
-def _taxed_total(layout: Layout, anchor: list[int], roles: Float[np.ndarray, "word role"]) -> list[int]:
-    numbers = layout.numbers_on(layout.lines[layout.line_of[anchor[0]]])
-    numbers = numbers[: numbers.index(anchor) + 1][-10:]
-    *values, tax = (_size(layout, number) for number in numbers)
-
-    def likeness(index: int) -> float:
-        role = _mean(layout, numbers[index], roles)
-        multiplied = any(is_product(*pair, values[index]) for pair in itertools.combinations(values[:index], 2))
-        return (multiplied + role[[_AMOUNT, _NET_AMOUNT]].sum() / role.sum()) * (3 * tax < values[index])
-
-    best = max(range(len(values)), key=likeness, default=None)
-    return numbers[best] if best is not None and likeness(best) > 0.4 else []
 
 
 def _amount_confidence(
