@@ -19,6 +19,7 @@ from tabjax.page import FIELD_NAMES, REGION_KINDS, UNKNOWN, Labels, Page
 
 _LABELS = Path(__file__).with_suffix(".json")
 _FORMAT_VERSION = 1
+_RVLCDIP_TEST_PAGES = {"3322", "6046", "6826"}  # Under shortened ids, which the two sets' splits do not match up.
 
 
 class DeepcpcfgExtended(Deepcpcfg):
@@ -29,6 +30,10 @@ class DeepcpcfgExtended(Deepcpcfg):
     @classmethod
     def find_folder(cls, data_dir: Path) -> Path:
         return Deepcpcfg.find_folder(data_dir)
+
+    def split_files(self, folder: Path) -> dict[str, list[Path]]:
+        splits = super().split_files(folder).items()
+        return {split: [path for path in paths if path.stem not in _RVLCDIP_TEST_PAGES] for split, paths in splits}
 
     def read(self, path: Path) -> Iterator[Page]:
         for page in super().read(path):

@@ -47,3 +47,14 @@ def test_the_shipped_labels_are_well_formed():
     assert {region[0] for page in pages.values() for region in page.get("regions", ())} == set(REGION_KINDS)
     boxes = [entry[-4:] for page in pages.values() for entries in page.values() for entry in entries]
     assert all(x0 <= x1 and y0 <= y1 for x0, y0, x1, y1 in boxes)
+
+
+def test_test_pages_of_either_set_are_left_out(tmp_path):
+    (tmp_path / "splits.json").write_text(
+        json.dumps({"train": ["1", "6046"], "validation": ["3322", "2"], "test": ["3"]})
+    )
+    files = deepcpcfg_extended.DeepcpcfgExtended().split_files(tmp_path)
+    assert {split: [path.stem for path in paths] for split, paths in files.items()} == {
+        "train": ["1"],
+        "validation": ["2"],
+    }
