@@ -1,6 +1,8 @@
 """The released region network, after regions_pretraining: about 4 minutes on one core.
 
-tabjax train --config=regions --workdir=runs/regions --data_dir=DATA
+    tabjax train --config=regions --workdir=runs/regions --data_dir=DATA
+
+It starts from the workdir runs/regions_pretraining; --config.init_from names another.
 """
 
 from ml_collections import ConfigDict

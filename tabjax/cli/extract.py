@@ -72,9 +72,9 @@ def run(flag_values: flags.FlagValues, arguments: list[str]) -> int:
     results = {path: done for path in inputs.paths if flag_values.skip_done and (done := job.done(path))}
     n_skipped, failed = len(results), []
     to_do = [path for path in inputs.paths if path not in results]
-    with contextlib.closing(job.extractions(to_do, flag_values.jobs)) as started_ones:
+    with contextlib.closing(job.extractions(to_do, flag_values.jobs)) as in_order:
         hidden = None if inputs.many else True
-        for extraction in tqdm(started_ones, total=len(to_do), unit="file", leave=False, disable=hidden):
+        for extraction in tqdm(in_order, total=len(to_do), unit="file", leave=False, disable=hidden):
             try:
                 results[extraction.path] = job.process(extraction)
             except BrokenPipeError:  # Nobody is reading the results any more.

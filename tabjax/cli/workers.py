@@ -21,10 +21,6 @@ from typing import Any, TypeVar
 _Result = TypeVar("_Result")
 
 
-class WorkerDiedError(RuntimeError):
-    """The process ended while it ran a function."""
-
-
 def usable_cores() -> list[int]:
     return sorted(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else list(range(os.cpu_count() or 1))
 
@@ -76,7 +72,7 @@ class _Worker:
             self._process = None
             process.kill()
             process.communicate()
-            raise WorkerDiedError(f"its process ended with status {process.returncode}") from None
+            raise ChildProcessError(f"the process ended with status {process.returncode}") from None
         if error:
             raise error
         return result

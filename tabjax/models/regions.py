@@ -21,7 +21,8 @@ from tabjax.page import REGION_KINDS
 
 EXCLUDED = -1e4  # A logit that rules a pair out.
 
-_HEADS, _HEAD_SIZE, _EDGE_SIZE, _TOKEN_SIZE = 4, 16, 16, 32
+_HEADS = 4  # Also one for each side of a region.
+_HEAD_SIZE, _EDGE_SIZE, _TOKEN_SIZE = 16, 16, 32
 _VOCABULARY = 2**12
 _SKIP_RATE = 0.15
 
@@ -69,9 +70,8 @@ class _Member(nn.Module):
 
         edges = jnp.concatenate([nn.relu(Linear(_EDGE_SIZE, biased=True)(geometry)), geometry], -1)
         learnt = 3 * jnp.moveaxis(Linear((self.layers + 1) * _HEADS)(edges), -1, 0)
-        *biases, bound_bias = jnp.split(
-            learnt + jnp.where(nodes["n_words"] > 0, 0, EXCLUDED)[None, :, None], self.layers + 1
-        )
+        padding = jnp.where(nodes["n_words"] > 0, 0, EXCLUDED)[None, :, None]
+        *biases, bound_bias = jnp.split(learnt + padding, self.layers + 1)
         kept = kept_updates(self, (self.layers, 2, *states.shape[:2], 1), _SKIP_RATE)
         for bias, (keeps_attention, keeps_feed) in zip(biases, kept, strict=True):
             queries, keys, values = _in_heads(linear(3 * _HEADS * _HEAD_SIZE)(normalised(states)))
@@ -82,7 +82,7 @@ class _Member(nn.Module):
         states = normalised(states)
 
         reach = jnp.moveaxis(nodes["boxes"] * OUTWARD[None, None], -1, 0)
-        further_out = reach[:, :, None] >= reach[..., None] - 1.01
+        further_out = reach[:, :, None] >= reach[..., None] - 1.01  # A bound may fall short by a text height.
         bounds = _similarities(*_in_heads(linear(2 * _HEADS * _HEAD_SIZE)(states))) + bound_bias
         margins = Linear(4 * N_LANDMARKS * 4, zero_start=True, biased=True, name="margin_head")(states)
         return {

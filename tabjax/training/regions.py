@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+from collections.abc import Sequence
 
 import jax
 import jax.numpy as jnp
@@ -31,7 +32,7 @@ _WEIGHTS = {"kinds": 1.0, "bounds": 0.8, "margins": 0.15}
 
 
 def make_task(config: ConfigDict) -> Task:
-    def batch(graphs: list[jraph.GraphsTuple]) -> jraph.GraphsTuple:
+    def batch(graphs: Sequence[jraph.GraphsTuple]) -> jraph.GraphsTuple:
         blank = edgeless({name: array[:0] for name, array in graphs[0].nodes.items()})
         return padded_pages([*graphs, *[blank] * (config.batch_pages - len(graphs))], _PAGE_SIZE)
 
@@ -39,7 +40,7 @@ def make_task(config: ConfigDict) -> Task:
         module=Regions(**config.network),
         example=example,
         fits=lambda graphs: len(graphs) <= config.batch_pages,
-        batch=lambda graphs: batch(list(graphs)),
+        batch=batch,
         loss=loss,
     )
 

@@ -11,7 +11,7 @@ import pytest
 
 from tabjax.cli import extraction
 from tabjax.cli.main import main
-from tabjax.cli.workers import WorkerDiedError, Workers
+from tabjax.cli.workers import Workers
 from tabjax.errors import InputError
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "invoice.pdf"
@@ -39,7 +39,7 @@ def test_a_failure_or_a_crash_costs_only_its_own_call():
         with pytest.raises(RuntimeError, match="UnpicklableError: this and that"):
             workers.submit(fail, UnpicklableError, "this", "that").result()
         crashed, later = workers.submit(os._exit, 3), workers.submit(noisy_square, 7)
-        with pytest.raises(WorkerDiedError, match="status 3"):
+        with pytest.raises(ChildProcessError, match="status 3"):
             crashed.result()
         assert later.result() == 49
 

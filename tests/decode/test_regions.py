@@ -1,10 +1,12 @@
 import dataclasses
 
 import numpy as np
+import pytest
 
 import tabjax
-from tabjax.decode.regions import page_regions, pooled_kinds
-from tabjax.page import REGION_KINDS
+from tabjax.decode.regions import outlined_tables, page_regions, pooled_kinds
+from tabjax.models.registry import load_model
+from tabjax.page import REGION_KINDS, Page
 from tabjax.scores import SAME_REGION
 from tests.datasets.fixtures import typed_page
 from tests.oracle import oracle_scores
@@ -55,3 +57,21 @@ def test_the_released_model_finds_the_regions_of_a_typed_invoice():
     centres = page.boxes[:, 1::2].mean(1)
     inside = [page.texts[word] for word in np.flatnonzero((top < centres) & (centres < bottom))]
     assert inside == " ".join(blocks["table"]).split()
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_odd_scans_give_finite_regions_on_the_page(seed):
+    rng = np.random.default_rng(seed)
+    count, scale = rng.choice([1, 2, 40]), rng.choice([1e-3, 1, 1e3])
+    corners = rng.integers(-20, 600, (count, 2))  # Some lie off the page, and some have no width or height.
+    boxes = (np.hstack([corners, corners + rng.choice([0, 10, 300], (count, 2))]) * scale).astype(np.float32)
+    page = Page(500 * scale, 500 * scale, tuple(rng.choice(["Total", "12.50", "€"], count).tolist()), boxes)
+    scorer = load_model("unified")
+    scores = scorer.outlined(page, scorer.scores(page))
+    np.testing.assert_allclose(pooled_kinds(scores).sum(1), 1, atol=1e-4)
+    everywhere = np.eye(len(REGION_KINDS))[[REGION_KINDS.index("table")] * count]
+    for region in page_regions(page, scores) + outlined_tables(page, scores.outlines, everywhere):
+        x0, y0, x1, y1 = region.box
+        assert 0 <= x0 <= x1 <= page.width
+        assert 0 <= y0 <= y1 <= page.height
+        assert 0 < region.confidence <= 1
