@@ -37,7 +37,8 @@ def main() -> None:
     for setting in settings:
         key, _, value = setting.removeprefix("--config.").partition("=")
         override(config, key, value)
-    pages = [page for split in ("train", "validation") for page in datasets.load("rvlcdip", split, arguments.data_dir)]
+    splits = ("train_disjoint", "validation")
+    pages = [page for split in splits for page in datasets.load("rvlcdip", split, arguments.data_dir)]
 
     def load_pages(fold: int, name: str, split: str) -> Sequence[Page]:
         if name != "rvlcdip":

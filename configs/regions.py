@@ -13,7 +13,7 @@ from tabjax.configs import regions_pretraining
 def get_config() -> ConfigDict:
     config = regions_pretraining.get_config()
     config.update(
-        data="rvlcdip=6,deepcpcfg_extended=2,synthetic_invoices:20000=1",
+        data="rvlcdip/train_disjoint=6,deepcpcfg_extended=2,synthetic_invoices:20000=1",
         init_from="runs/regions_pretraining",
         steps=800,
         checkpoint_every=400,

@@ -14,8 +14,9 @@ def get_config() -> ConfigDict:
     return base_config(
         model="unified",
         network=dict(width=128, layers="mfmbfmcfmfmbfmf", precision="bfloat16"),
-        data="synthetic_reports:3000=26,synthetic_invoices:20000=54,ties=16,ctdar=3,docbank=0.5,rvlcdip=7,deepcpcfg=5",
-        validation="synthetic_reports:3000,synthetic_invoices:20000,ties,ctdar,rvlcdip,deepcpcfg",
+        data="synthetic_reports:3000=26,synthetic_invoices:20000=52,ties=16,"
+        "ctdar=3,docbank=0.5,rvlcdip/train_disjoint=4,deepcpcfg_extended=11",
+        validation="synthetic_reports:3000,synthetic_invoices:20000,ties,ctdar,rvlcdip,deepcpcfg_extended",
         batch_words=2560,
         steps=20_000,
         checkpoint_every=2000,

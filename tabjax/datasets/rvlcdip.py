@@ -21,6 +21,7 @@ URL = "https://zenodo.org/records/3257319/files/dataset.zip"
 MD5 = "94bfcad49ed27f5a2fe9f0e4286106a3"
 
 _DROPPED = {"80702654", "96052028"}  # The archive has 520 pages and the paper 518.
+_DEEPCPCFG_TEST_PAGES = {"ti15358056_8057", "2063207059_7062", "518029843_518029864"}  # There under shortened ids.
 _TRAIN, _VALIDATION, _ALL = 362, 52, 518
 _MAX_UNSEEN_JACCARD = 0.3
 _KINDS = {"positions" if kind == "table" else kind: index for index, kind in enumerate(REGION_KINDS)}
@@ -39,7 +40,8 @@ _EXCLUDED_FIELDS = {
 class Rvlcdip(FolderBuilder):
     """Invoice pages of RVL-CDIP with supplier, receiver, invoice_info, total, table and other regions."""
 
-    SPLITS = ("train", "validation", "test", "test_unseen_layouts")
+    SPLITS = ("train", "validation", "test", "test_unseen_layouts", "train_disjoint")
+    VERSION = tfds.core.Version("1.1.0")
     HOMEPAGE = "https://zenodo.org/records/3257319"
     CREDIT = "Lutz Goldmann (omni:us), for Riba et al., ICDAR 2019; pages from RVL-CDIP (Harley et al., 2015)"
     LICENCE = "CC BY 4.0, according to a third party's record of the Zenodo entry"
@@ -64,7 +66,8 @@ class Rvlcdip(FolderBuilder):
         train, validation, test = paths[:first], paths[first:second], paths[second:]
         seen = [_vocabulary(path) for path in train]
         unseen = [path for path in test if _is_unlike(_vocabulary(path), seen)]
-        return dict(zip(self.SPLITS, (train, validation, test, unseen), strict=True))
+        disjoint = [path for path in train if path.name.removesuffix("_gt.xml") not in _DEEPCPCFG_TEST_PAGES]
+        return dict(zip(self.SPLITS, (train, validation, test, unseen, disjoint), strict=True))
 
     def read(self, path: Path) -> Iterator[Page]:
         page = _read_words(path)

@@ -45,9 +45,10 @@ def ids(pages):
     return [page.texts[-1] for page in pages]
 
 
-def test_splits_follow_the_digests_of_the_ids(data_dir, capsys):
+def test_splits_follow_the_digests_of_the_ids(data_dir, capsys, monkeypatch):
+    monkeypatch.setattr(rvlcdip, "_DEEPCPCFG_TEST_PAGES", {IDS[0]})
     found = [ids(datasets.load("rvlcdip", split, data_dir)) for split in rvlcdip.Rvlcdip.SPLITS]
-    assert found == [IDS[:6], IDS[6:7], IDS[7:], IDS[-1:]]
+    assert found == [IDS[:6], IDS[6:7], IDS[7:], IDS[-1:], IDS[1:6]]
     assert capsys.readouterr().out == ""
 
 
