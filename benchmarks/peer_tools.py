@@ -7,6 +7,7 @@ Writes RESULTS/NAME.json in the first pass, and prints the clock at the first re
 
 from __future__ import annotations
 
+import contextlib
 import itertools
 import json
 import sys
@@ -118,7 +119,30 @@ def forget_words() -> None:
         getattr(sys.modules["tabjax.graphs.text"], name).cache_clear()
 
 
+def tabjax_passes(pdfs: Sequence[str]) -> list[float]:
+    """The clock after each of two passes, in the processes that `tabjax extract` would start."""
+    from peer_tools import forget_words  # Under the name by which another process finds it.
+
+    import tabjax.pipeline
+    from tabjax.cli.extraction import job_count
+    from tabjax.cli.workers import Workers
+
+    clock, jobs = [], job_count(0, list(map(Path, pdfs)))
+    with contextlib.closing(Workers(jobs)) as workers:
+        for _ in range(2):
+            for document in [workers.submit(tabjax.pipeline.extract, pdf) for pdf in pdfs]:
+                document.result().to_json()
+            clock.append(time.time())
+            for forgotten in [workers.submit(forget_words) for _ in range(jobs)]:
+                forgotten.result()
+    return clock
+
+
 def main(tool: str, passes: str, results: str, *pdfs: str) -> None:
+    if tool == "tabjax-jobs":
+        sys.path.append(str(Path(__file__).parent))
+        print(json.dumps(tabjax_passes(pdfs)))
+        return
     clock: list[float] = []
     for number in range(int(passes)):
         if number and tool == "tabjax":

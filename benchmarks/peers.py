@@ -34,6 +34,7 @@ REQUIREMENTS = {
     "pdfplumber": ("pdfplumber==0.11.11",),
 }
 _ACCURACIES = {"Adjacency F1": "adjacency_f1", "Detection F1": "detection_f1", "Exact tables": "exact_tables"}
+_SHARED_OUT = ("On every core: pages a second, warm", "On every core: whole process, s", "On every core: first ever, s")
 _INVOICE_RUNS = 3
 
 
@@ -95,6 +96,19 @@ def tables_in(path: Path) -> list[Table]:
     ]
 
 
+def shared_out(environment: Path, pdfs: list[Path], n_pages: int, workdir: Path) -> tuple[str, str, str]:
+    """With a process on each core, which is how `tabjax extract` reads a folder."""
+    compiled = workdir / "compiled"
+    shutil.rmtree(compiled)
+    command: list[str | Path] = [environment / "bin" / "tabjax", "extract", "--format=json", *pdfs]
+    cold, whole = run(command, compiled), run(command, compiled)
+    passes = run(
+        [environment / "bin" / "python", "-P", HERE / "peer_tools.py", "tabjax-jobs", "2", workdir, *pdfs], compiled
+    )
+    first_pass, second_pass = json.loads(passes.output)
+    return f"{n_pages / (second_pass - first_pass):.1f}", f"{whole.seconds:.1f}", f"{cold.seconds:.1f}"
+
+
 def measured(tool: str, pdfs: list[Path], n_pages: int, invoice: Path, workdir: Path) -> dict[str, str]:
     environment, results, compiled = installed(tool, workdir), workdir / "results" / tool, workdir / "compiled"
     for folder in (results, compiled):
@@ -109,12 +123,14 @@ def measured(tool: str, pdfs: list[Path], n_pages: int, invoice: Path, workdir: 
     )
     command = [environment / "bin" / "tabjax", "extract", "--format=json"] if cold else [*script, "1", workdir]
     _, *invoice_runs = (run([*command, invoice], compiled).seconds for _ in range(1 + _INVOICE_RUNS))
+    shared = shared_out(environment, pdfs, n_pages, workdir) if cold else ("-",) * 3
     return {
         **{title: str(accuracy.get(key)) for title, key in _ACCURACIES.items()},
         "Files it fails on": str(sum("error" in json.loads(path.read_bytes()) for path in results.iterdir())),
         "Pages a second, warm": f"{n_pages / (second_pass - first_pass):.1f}",
         "Whole process, s": f"{first_pass:.1f}",
         "The same, first ever, s": f"{cold.seconds:.1f}" if cold else "-",
+        **dict(zip(_SHARED_OUT, shared, strict=True)),
         "To the first result, s": f"{first_result:.2f}",
         "One invoice, s": f"{statistics.median(invoice_runs):.2f}",
         "Peak memory, MB": f"{folder_run.peak_mb:.0f}",
