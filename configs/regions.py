@@ -1,4 +1,4 @@
-"""The released region network, after regions_pretraining: about 4 minutes on one core.
+"""The released region network, after regions_pretraining: about 3 minutes on one core.
 
     tabjax train --config=regions --workdir=runs/regions --data_dir=DATA
 

@@ -1,4 +1,4 @@
-"""The region network's first stage, without rvlcdip: about 18 minutes on one core that multiplies in bfloat16.
+"""The region network's first stage, without rvlcdip: about 13 minutes on one core that multiplies in bfloat16.
 
     tabjax train --config=regions_pretraining --workdir=runs/regions_pretraining --data_dir=DATA
 

@@ -1,4 +1,4 @@
-"""The released model: about two hours on one core of an Intel Xeon that multiplies in bfloat16.
+"""The released model's first network: about two hours on one core of an Intel Xeon that multiplies in bfloat16.
 
     tabjax train --config=unified --workdir=runs/unified --data_dir=DATA
 
