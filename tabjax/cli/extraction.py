@@ -16,17 +16,17 @@ from tqdm import tqdm
 import tabjax
 from tabjax import readers
 from tabjax.cli.inputs import STANDARD_INPUT, source_at
-from tabjax.cli.workers import Workers, usable_cores
 from tabjax.document import Document
 from tabjax.models.registry import load_model
 from tabjax.patterns import Saout
+from tabjax.workers import Workers, usable_cores
 from tabjax.writers.pictures import PagePictures
 from tabjax.writers.plain import one_line
 
 _FILES_A_JOB = 8  # Fewer do not repay starting a process.
 _MOST_JOBS = 4  # Unasked. Each holds a model, and perhaps an OCR engine.
 _OWN_DESCRIPTORS = ("/dev/stdin", "/dev/fd/", "/proc/self/")  # In another process they name other files.
-_USUAL_WORDS = (300, 700, 1500)
+_USUAL_WORDS = (300, 700, 1500)  # One for each of the three smallest padded sizes.
 _AHEAD = 8  # Files a job may be ahead of a slow one, whose result must be given first.
 
 

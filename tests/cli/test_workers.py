@@ -11,8 +11,8 @@ import pytest
 
 from tabjax.cli import extraction
 from tabjax.cli.main import main
-from tabjax.cli.workers import Workers
 from tabjax.errors import InputError
+from tabjax.workers import Workers
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "invoice.pdf"
 

@@ -1,7 +1,7 @@
-"""Functions run in other processes, since reading and decoding are Python and use one core however many there are.
+"""Functions run in other processes, for work that is mostly Python and so uses one core however many there are.
 
 These are plain subprocesses. Forking is unsafe once JAX runs, and `multiprocessing` would import the user's script
-again, and give up on every file when one of them crashes a reader.
+again, and give up on every call when one of them crashes its process.
 """
 
 from __future__ import annotations
@@ -86,6 +86,7 @@ class _Worker:
     def _started(self) -> subprocess.Popen[bytes]:
         command = [sys.executable, "-P", "-m", __name__, *map(str, self._cores)]
         variables = {**os.environ, "PYTHONPATH": os.pathsep.join(sys.path), "TQDM_DISABLE": "1"}
+        variables["OPENBLAS_NUM_THREADS"] = "1"  # NumPy loads before the process is kept to its cores.
         return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=variables)
 
 
