@@ -36,6 +36,13 @@ def hull(boxes: Float[np.ndarray, "box 4"]) -> tuple[float, float, float, float]
     return x0, y0, x1, y1
 
 
+def shared_areas(first: Float[np.ndarray, "a 4"], second: Float[np.ndarray, "b 4"]) -> Float[np.ndarray, "a b"]:
+    """Of each box of `first` with each of `second`. Contiguous coordinates are much quicker for many boxes."""
+    a, b = np.ascontiguousarray(first.T)[..., None], np.ascontiguousarray(second.T)[:, None]
+    width, height = np.maximum(np.minimum(a[2:], b[2:]) - np.maximum(a[:2], b[:2]), 0)
+    return width * height
+
+
 @dataclasses.dataclass(frozen=True, eq=False)
 class Labels:
     """The truth about each word of a page. Any per-word entry may be UNKNOWN."""

@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 from jaxtyping import Float, Int
 
-from tabjax.page import FIELD_NAMES, NONE, UNKNOWN, Labels
+from tabjax.page import FIELD_NAMES, NONE, UNKNOWN, Labels, shared_areas
 
 
 def box_array(boxes: Iterable[Iterable[float]]) -> Float[np.ndarray, "box 4"]:
@@ -40,8 +40,7 @@ def covered_shares(
     words: Float[np.ndarray, "word 4"], areas: Float[np.ndarray, "area 4"]
 ) -> Float[np.ndarray, "word area"]:
     """The share of each word's box that lies in each area."""
-    sides = np.minimum(words[:, None, 2:], areas[None, :, 2:]) - np.maximum(words[:, None, :2], areas[None, :, :2])
-    return sides.clip(0).prod(-1) / (words[:, 2:] - words[:, :2]).prod(-1).clip(1e-6)[:, None]
+    return shared_areas(words, areas) / (words[:, 2:] - words[:, :2]).prod(-1).clip(1e-6)[:, None]
 
 
 def outside_tables(table: Int[np.ndarray, " word"]) -> dict[str, np.ndarray]:

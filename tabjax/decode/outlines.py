@@ -6,6 +6,7 @@ import numpy as np
 from jaxtyping import Float
 
 from tabjax.graphs.runs import OUTWARD
+from tabjax.page import shared_areas
 from tabjax.scores import Outlines
 
 _DRAWS, _CANDIDATES = 1000, 200
@@ -30,7 +31,7 @@ def likely_boxes(outlines: Outlines, beliefs: Float[np.ndarray, " run"]) -> list
     weights = beliefs.sum() / len(draws) / np.maximum(held, 1)  # Every run of a region proposes it once.
 
     def chances(boxes: np.ndarray) -> np.ndarray:
-        shared = _shared_areas(boxes, draws)
+        shared = shared_areas(boxes.astype(np.float32), draws)
         overlaps = shared / (_areas(boxes)[:, None] + _areas(draws) - shared + 1e-9)
         return np.clip((overlaps - _MATCH) / _SOFTNESS + 0.5, 0, 1) @ weights
 
@@ -45,7 +46,7 @@ def likely_boxes(outlines: Outlines, beliefs: Float[np.ndarray, " run"]) -> list
         if (chance := float(chances(box[None])[0])) < _LEAST_CHANCE:
             break
         found.append((box, min(chance, 1.0)))
-        apart = _shared_areas(candidates, box[None])[:, 0] < _MOST_SHARED * np.minimum(_areas(candidates), _areas(box))
+        apart = shared_areas(candidates, box[None])[:, 0] < _MOST_SHARED * np.minimum(_areas(candidates), _areas(box))
         candidates = candidates[apart & (np.arange(len(candidates)) != best)]
     return found
 
@@ -68,9 +69,3 @@ def _chosen(probabilities: np.ndarray, rng: np.random.Generator) -> np.ndarray:
 
 def _areas(boxes: np.ndarray) -> np.ndarray:
     return np.maximum(boxes[..., 2:] - boxes[..., :2], 0).prod(-1)
-
-
-def _shared_areas(first: np.ndarray, second: np.ndarray) -> Float[np.ndarray, "first second"]:
-    a, b = first.T.astype(np.float32, order="C")[..., None], second.T.astype(np.float32, order="C")[:, None]
-    width, height = np.maximum(np.minimum(a[2:], b[2:]) - np.maximum(a[:2], b[:2]), 0)
-    return width * height

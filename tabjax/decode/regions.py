@@ -29,12 +29,13 @@ def page_regions(page: Page, scores: Scores, extent: bool = True) -> list[Region
     for words in members(clusters(len(page), pairs, odds)):
         beliefs = kinds[words].mean(0)
         kind = REGION_KINDS[beliefs.argmax()]
-        if kind == "other" or beliefs.max() < _LEAST_BELIEF or (kind == "table" and len(words) < _FEWEST_TABLE_WORDS):
+        if kind == "other" or beliefs.max() < _LEAST_BELIEF:
+            continue
+        if kind == "table" and (scores.outlines or len(words) < _FEWEST_TABLE_WORDS):
             continue
         box = _expected_box(page, scores, words, int(beliefs.argmax())) if extent else hull(page.boxes[words])
         regions.append(Region(kind, page.number, box, float(beliefs.max())))
     if scores.outlines:
-        regions = [region for region in regions if region.kind != "table"]
         regions += outlined_tables(page, scores.outlines, kinds, extent)
     return sorted(regions, key=lambda region: (region.box[1], region.box[0]))
 

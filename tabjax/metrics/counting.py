@@ -8,6 +8,8 @@ import numpy as np
 from jaxtyping import Float
 from scipy.optimize import linear_sum_assignment
 
+from tabjax.page import shared_areas
+
 _MIN_IOU = 0.5
 
 
@@ -41,7 +43,7 @@ class Counts:
 def match_boxes(true: Float[np.ndarray, "true 4"], found: Float[np.ndarray, "found 4"]) -> Counts:
     """The largest one-to-one matching of boxes whose intersection over union is above 0.5."""
     a, b = true[:, None], found[None]
-    shared = (np.minimum(a[..., 2:], b[..., 2:]) - np.maximum(a[..., :2], b[..., :2])).clip(0).prod(-1)
+    shared = shared_areas(true, found)
     union = (a[..., 2:] - a[..., :2]).prod(-1) + (b[..., 2:] - b[..., :2]).prod(-1) - shared
     agree = shared > _MIN_IOU * union
     return Counts(int(agree[linear_sum_assignment(agree, maximize=True)].sum()), len(found), len(true))

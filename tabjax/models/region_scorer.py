@@ -23,7 +23,7 @@ class RegionScorer:
         self._members = [{"params": {"member_0": params}} for params in variables["params"].values()]
 
     def outlines(self, page: Page) -> Outlines | None:
-        """The page must be upright and have a word. None if it has more runs than any invoice that was learnt."""
+        """The page must be upright and have a word. None if it has more runs than the largest size holds."""
         words = page_graph(page)
         runs = word_runs(words)
         n_runs, unit = runs.max() + 1, text_height(page.boxes)
