@@ -12,7 +12,7 @@ import json
 from pathlib import Path
 
 from tabjax import readers
-from tabjax.graphs.text import anonymized
+from tabjax.page import anonymized
 from tabjax.writers.json import words_json
 
 

@@ -125,7 +125,7 @@ def tabjax_passes(pdfs: Sequence[str]) -> list[float]:
 
     import tabjax.pipeline
     from tabjax.cli.extraction import job_count
-    from tabjax.workers import Workers
+    from tabjax.system.workers import Workers
 
     clock, jobs = [], job_count(0, list(map(Path, pdfs)))
     with contextlib.closing(Workers(jobs)) as workers:

@@ -17,7 +17,7 @@ from typing import Any
 from absl import app, flags, logging
 
 from tabjax import datasets
-from tabjax.decode.cliques import GRAPHS
+from tabjax.decode.tables.cliques import GRAPHS
 from tabjax.errors import InputError
 from tabjax.graphs.qasim import shrunk
 from tabjax.metrics.ties import evaluate

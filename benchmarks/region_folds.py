@@ -16,11 +16,11 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from tabjax import datasets
+from tabjax.inference.region_scorer import RegionScorer
 from tabjax.metrics import riba
-from tabjax.metrics.evaluation import outline_predictor
-from tabjax.models.region_scorer import RegionScorer
 from tabjax.page import Page
 from tabjax.training.config import load_config, override
+from tabjax.training.evaluation import outline_predictor
 from tabjax.training.loop import train
 from tabjax.training.tasks import make_task
 from tabjax.training.workdir import run_weights

@@ -17,7 +17,7 @@ import numpy as np
 from absl import app, flags, logging
 
 from tabjax import datasets
-from tabjax.decode.grouping import Grouping
+from tabjax.decode.regions.grouping import Grouping
 from tabjax.graphs.riba import short_edges
 from tabjax.metrics.riba import evaluate
 from tabjax.models.weights import Weights, load_weights

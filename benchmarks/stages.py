@@ -18,10 +18,10 @@ from peer_tools import forget_words
 
 import tabjax
 from tabjax import readers
-from tabjax.decode.tables import page_tables
-from tabjax.graphs.upright import upright_views
-from tabjax.models.registry import load_model
-from tabjax.models.scorer import UnifiedScorer
+from tabjax.decode.tables.detection import page_tables
+from tabjax.geometry.upright import upright_views
+from tabjax.inference.scorer import UnifiedScorer
+from tabjax.pipeline import load_model
 
 
 def stage_times(pdfs: list[Path]) -> dict[str, float]:

@@ -2,14 +2,14 @@
 
 from typing import TYPE_CHECKING, Any
 
-from tabjax.document import Cell, Document, Field, LineItem, Table
+from tabjax.document import Cell, Document, Field, LineItem, Table, Tax
 from tabjax.errors import InputError
 from tabjax.page import Page
 
 if TYPE_CHECKING:
     from tabjax.pipeline import extract
 
-__all__ = ["Cell", "Document", "Field", "InputError", "LineItem", "Page", "Table", "extract"]
+__all__ = ["Cell", "Document", "Field", "InputError", "LineItem", "Page", "Table", "Tax", "extract"]
 
 
 def __getattr__(name: str) -> Any:

@@ -14,8 +14,8 @@ import tabjax
 from tabjax import readers
 from tabjax.document import Document
 from tabjax.errors import InputError, MissingExtraError
-from tabjax.models.registry import load_model
 from tabjax.page import Page, no_boxes
+from tabjax.pipeline import load_model
 
 try:
     import apache_beam as beam

@@ -72,6 +72,8 @@ class Table(_Located):
     header_rows: int
     cells: tuple[Cell, ...]
     continues: int | None = None  # Index of the table that this one carries on.
+    caption: str | None = None  # The title that belongs to it, which is in no cell.
+    doubts: tuple[str, ...] = ()  # Why it may be wrong.
 
     def to_pandas(self) -> pandas.DataFrame:
         """The text as printed, with the header rows as column labels (a MultiIndex when there are several)."""
@@ -92,6 +94,7 @@ class Field(_Located):
     page: int
     box: Box
     confidence: float
+    origin: str = "printed"  # Or "xml".
 
 
 @dataclasses.dataclass(frozen=True)
@@ -109,7 +112,16 @@ class LineItem:
     date: Field | None = None
 
 
-def item_parts(item: LineItem) -> dict[str, Field]:
+@dataclasses.dataclass(frozen=True)
+class Tax:
+    """The tax at one rate; a part that is not printed is None."""
+
+    rate: Field | None = None
+    base: Field | None = None
+    tax: Field | None = None
+
+
+def item_parts(item: LineItem | Tax) -> dict[str, Field]:
     """The printed parts of `item`, by key."""
     return {key: part for key, part in vars(item).items() if part is not None}
 
@@ -140,6 +152,14 @@ class Document:
     checks: tuple[Check, ...] = ()
     needs_review: bool = False
     warnings: tuple[str, ...] = ()
+    kind: str | None = None  # One of page.DOCUMENT_KINDS; None in results that were stored without it.
+    # The probability that kind, id, issue date, total and item amounts are right; None where there are none.
+    confidence: float | None = None
+    taxes: tuple[Tax, ...] = ()
+
+    def field(self, name: str) -> Field | None:
+        """The best field of that name."""
+        return next((field for field in self.fields if field.name == name), None)
 
     def tables_to_pandas(self) -> list[pandas.DataFrame]:
         """One data frame a table, where a table that continues across pages counts as one."""
@@ -153,8 +173,8 @@ class Document:
 
     def to_json(self) -> str:
         """The result format, on one line."""
-        result = {"format_version": FORMAT_VERSION, **vars(self), "line_items": list(map(item_parts, self.line_items))}
-        return json_text(result)
+        parts = {"line_items": list(map(item_parts, self.line_items)), "taxes": list(map(item_parts, self.taxes))}
+        return json_text({"format_version": FORMAT_VERSION, **vars(self), **parts})
 
     @classmethod
     def from_json(cls, text: str | bytes) -> Document:
@@ -172,9 +192,10 @@ class Document:
                 cls,
                 result,
                 pages=_records(PageInfo, result["pages"]),
-                tables=tuple(_record(Table, t, cells=_records(Cell, t["cells"])) for t in result.get("tables", ())),
+                tables=tuple(map(_table, result.get("tables", ()))),
                 fields=_records(Field, result.get("fields", ())),
-                line_items=tuple(map(_line_item, result.get("line_items", ()))),
+                line_items=tuple(_of_parts(LineItem, item) for item in result.get("line_items", ())),
+                taxes=tuple(_of_parts(Tax, tax) for tax in result.get("taxes", ())),
                 regions=_records(Region, result.get("regions", ())),
                 checks=_records(Check, result.get("checks", ())),
                 warnings=tuple(result.get("warnings", ())),
@@ -251,9 +272,13 @@ def _records(kind: Any, entries: Sequence[dict[str, Any]]) -> tuple[Any, ...]:
     return tuple(_record(kind, entry) for entry in entries)
 
 
-def _line_item(entry: dict[str, Any]) -> LineItem:
-    keys = [key.name for key in dataclasses.fields(LineItem) if entry.get(key.name)]
-    return LineItem(**{key: _record(Field, {"name": key} | entry[key]) for key in keys})
+def _table(entry: dict[str, Any]) -> Table:
+    return _record(Table, entry, cells=_records(Cell, entry["cells"]), doubts=tuple(entry.get("doubts", ())))
+
+
+def _of_parts(kind: Any, entry: dict[str, Any]) -> Any:
+    keys = [key.name for key in dataclasses.fields(kind) if entry.get(key.name)]
+    return kind(**{key: _record(Field, {"name": key} | entry[key]) for key in keys})
 
 
 def _typed_value(key: str, part: Field | None) -> Decimal | str | None:

@@ -23,11 +23,25 @@ FIELD_NAMES = (
 ITEM_KEYS = ("description", "quantity", "unit_price", "amount", "code", "unit", "tax_rate", "discount", "date")
 # Amount columns before the last one are not reported, but the checks need them.
 ITEM_ROLES = (*ITEM_KEYS, "net_amount", "tax_amount", "other")
+DOCUMENT_KINDS = (
+    "invoice", "credit_note", "receipt", "proforma", "quote", "order", "delivery_note", "reminder", "statement",
+    "other",
+)  # fmt: skip
 REGION_KINDS = ("supplier", "receiver", "invoice_info", "total", "table", "other")
+
+
+def anonymized(text: str) -> str:
+    """Each character replaced by its type: A for a letter, N for a digit, S for anything else."""
+    return "".join("A" if c.isalpha() else "N" if c.isdigit() else "S" for c in text)
 
 
 def no_boxes() -> Float[np.ndarray, "0 4"]:
     return np.zeros((0, 4), np.float32)
+
+
+def kinds_among(*kinds: str) -> Bool[np.ndarray, " kind"]:
+    """A value for `Labels.kinds`. With no argument, the kind is not known."""
+    return np.isin(DOCUMENT_KINDS, kinds or DOCUMENT_KINDS)
 
 
 def hull(boxes: Float[np.ndarray, "box 4"]) -> tuple[float, float, float, float]:
@@ -58,6 +72,7 @@ class Labels:
     region_boxes: Float[np.ndarray, "region 4"]  # As drawn, which may be looser than the words.
     region_kinds: Int[np.ndarray, " region"]  # Indices into REGION_KINDS.
     table_boxes: Float[np.ndarray, "table 4"]  # As the data set draws them.
+    kinds: Bool[np.ndarray, " kind"] = dataclasses.field(default_factory=kinds_among)  # What the document may be.
 
     @classmethod
     def unknown(cls, n_words: int, **known: np.ndarray) -> Labels:
@@ -94,6 +109,7 @@ class Page:
     image: UInt8[np.ndarray, "y x"] | None = None  # Grey, covering the whole page at any resolution.
     labels: Labels | None = None
     warnings: tuple[str, ...] = ()  # What the reader could not read, for the result.
+    confidences: Float[np.ndarray, " word"] | None = None  # From OCR, 0 to 1; None for text that is not recognised.
 
     def __len__(self) -> int:
         return len(self.texts)
@@ -104,7 +120,7 @@ class Page:
     def take(self, words: np.ndarray) -> Page:
         """The page with only `words`, given as indices or as a mask."""
         words = np.arange(len(self))[words]
-        optional = {name: getattr(self, name) for name in ("font_sizes", "bold", "angles")}
+        optional = {name: getattr(self, name) for name in ("font_sizes", "bold", "angles", "confidences")}
         return self.replace(
             texts=tuple(self.texts[i] for i in words.tolist()),
             boxes=self.boxes[words],

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from tabjax.graphs.neighbours import neighbour_table
+from tabjax.geometry.neighbours import neighbour_table
+from tabjax.inference.scores import Scores
 from tabjax.page import ITEM_ROLES, REGION_KINDS
-from tabjax.scores import Scores
 
 
 def oracle_scores(page, doubt=0.01):

@@ -13,8 +13,8 @@ from reportlab.platypus import SimpleDocTemplate, Table
 import tabjax
 from examples.make_examples import HARVEST, ITEMS, VARIETIES, text
 from tabjax import readers
-from tabjax.graphs.text import anonymized
 from tabjax.models.registry import RELEASED_WEIGHTS
+from tabjax.page import anonymized
 from tests.pages import assert_valid_grid
 
 EXAMPLES = Path(__file__).parent.parent / "examples"

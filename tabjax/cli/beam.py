@@ -15,7 +15,7 @@ from tabjax.cli.console import say
 from tabjax.cli.inputs import define_reading_flags, reading_options
 from tabjax.document import Document, json_text
 from tabjax.errors import InputError
-from tabjax.models.registry import load_model
+from tabjax.pipeline import load_model
 from tabjax.writers.wording import counted
 
 ACCEPTS_UNKNOWN_FLAGS = True

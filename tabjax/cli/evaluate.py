@@ -22,7 +22,7 @@ def run(flag_values: flags.FlagValues, arguments: list[str]) -> int:
         raise app.UsageError(f"unexpected argument {arguments[0]}")
     if not flag_values.dataset:
         raise app.UsageError("--dataset is required")
-    from tabjax.metrics.evaluation import evaluate
+    from tabjax.training.evaluation import evaluate
 
     result = evaluate(flag_values.model, flag_values.dataset, flag_values.split, flag_values.data_dir)
     print(json.dumps(result, indent=2))

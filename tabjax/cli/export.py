@@ -25,7 +25,7 @@ def run(flag_values: flags.FlagValues, arguments: list[str]) -> int:
     import jax
 
     from tabjax.models.weights import save_weights
-    from tabjax.storage import is_remote
+    from tabjax.system.buckets import is_remote
     from tabjax.training.workdir import run_weights
 
     if is_remote(flag_values.output):

@@ -17,9 +17,9 @@ import tabjax
 from tabjax import readers
 from tabjax.cli.inputs import STANDARD_INPUT, source_at
 from tabjax.document import Document
-from tabjax.models.registry import load_model
 from tabjax.patterns import Saout
-from tabjax.workers import Workers, usable_cores
+from tabjax.pipeline import load_model
+from tabjax.system.workers import Workers, usable_cores
 from tabjax.writers.pictures import PagePictures
 from tabjax.writers.plain import one_line
 

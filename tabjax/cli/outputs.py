@@ -16,7 +16,7 @@ from tabjax.cli.console import say
 from tabjax.cli.inputs import STANDARD_INPUT, is_document, is_overlay, is_result
 from tabjax.document import Document
 from tabjax.errors import InputError
-from tabjax.files import write_whole
+from tabjax.system.files import write_whole
 
 RECORD_VERSION = 1
 _RECORDS = ".tabjax"

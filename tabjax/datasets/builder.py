@@ -17,10 +17,10 @@ from array_record.python.array_record_module import ArrayRecordWriter
 from tensorflow_datasets.core.utils import gcs_utils
 from tqdm import tqdm
 
-from tabjax.cache import cache_dir
 from tabjax.datasets.encoding import decode_page, encode_page
 from tabjax.errors import InputError
 from tabjax.page import Page
+from tabjax.system.cache import cache_dir
 
 gcs_utils._is_gcs_disabled = True  # TFDS has no public switch for its look-ups in Google Cloud Storage.
 

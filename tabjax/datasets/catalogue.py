@@ -8,7 +8,6 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from tabjax import storage
 from tabjax.datasets import corrections, families, synthetic, ties
 from tabjax.datasets.builder import PageBuilder, cache_dir
 from tabjax.datasets.ctdar import Ctdar
@@ -23,6 +22,7 @@ from tabjax.datasets.rvlcdip import Rvlcdip
 from tabjax.datasets.scitsr import Scitsr
 from tabjax.errors import InputError
 from tabjax.page import Page
+from tabjax.system import buckets
 
 PUBLIC_SETS = {
     builder.name: builder
@@ -31,13 +31,13 @@ PUBLIC_SETS = {
 
 
 def local_folder(data_dir: str | os.PathLike[str]) -> Path:
-    return _copied(os.fspath(data_dir), cache_dir()) if storage.is_remote(data_dir) else Path(data_dir).expanduser()
+    return _copied(os.fspath(data_dir), cache_dir()) if buckets.is_remote(data_dir) else Path(data_dir).expanduser()
 
 
 @functools.cache
 def _copied(url: str, cache: Path) -> Path:
     folder = cache / "remote" / hashlib.sha256(url.rstrip("/").encode()).hexdigest()[:16]
-    storage.download_tree(url, folder)
+    buckets.download_tree(url, folder)
     return folder
 
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from tabjax.datasets.locating import Entry, Locator, Place, places
-from tabjax.decode.invoice.numbers import readings
-from tabjax.decode.invoice.values import is_number
+from tabjax.decode.values.fields import is_number
+from tabjax.decode.values.numbers import readings
 from tabjax.page import FIELD_NAMES, ITEM_ROLES, NONE, UNKNOWN, Labels, Page
 
 Item = dict[str, Place]  # By key.

@@ -11,8 +11,9 @@ import numpy as np
 from PIL import Image
 
 from tabjax.datasets.builder import FolderBuilder
-from tabjax.datasets.labelling import box_array, coords_boxes, covered_shares, enclosing, report_labels
+from tabjax.datasets.labelling import coords_boxes, report_labels
 from tabjax.datasets.links import grid_from_links
+from tabjax.geometry.boxes import box_array, covered_shares, enclosing
 from tabjax.page import NONE, UNKNOWN, Page, hull
 
 _DEEPEST_HEADER = 5  # Rows.

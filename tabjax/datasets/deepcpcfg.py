@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 
 from tabjax.datasets.alignment import align
 from tabjax.datasets.builder import FolderBuilder
-from tabjax.datasets.labelling import box_array
+from tabjax.geometry.boxes import box_array
 from tabjax.page import Page
 
 _FIELDS = {"invoice_id": "InvoiceNumber", "date_issue": "IssuedDate", "amount_total": "TotalAmount"}

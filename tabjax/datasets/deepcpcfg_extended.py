@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 
 from tabjax.datasets.deepcpcfg import Deepcpcfg
-from tabjax.datasets.labelling import box_array, enclosing
 from tabjax.datasets.matching import letters
 from tabjax.datasets.rvlcdip import region_labels
+from tabjax.geometry.boxes import box_array, enclosing
 from tabjax.page import FIELD_NAMES, REGION_KINDS, UNKNOWN, Labels, Page
 
 _LABELS = Path(__file__).with_suffix(".json")

@@ -9,8 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from tabjax.datasets.builder import FolderBuilder
-from tabjax.datasets.labelling import box_array, enclosing, hash_order, report_labels
-from tabjax.graphs.visibility import visibility_edges
+from tabjax.datasets.labelling import hash_order, report_labels
+from tabjax.geometry.boxes import box_array, enclosing
+from tabjax.geometry.visibility import visibility_edges
 from tabjax.page import NONE, UNKNOWN, Page, hull
 
 _WIDTH, _HEIGHT = 612.0, 792.0  # The set scales each axis to 1000 and keeps no page size; US Letter is usual.

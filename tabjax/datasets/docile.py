@@ -10,7 +10,7 @@ import numpy as np
 from jaxtyping import Bool, Int
 
 from tabjax.datasets.builder import FolderBuilder
-from tabjax.datasets.labelling import box_array, covered_shares, enclosing
+from tabjax.geometry.boxes import box_array, covered_shares, enclosing
 from tabjax.page import FIELD_NAMES, ITEM_ROLES, NONE, UNKNOWN, Labels, Page
 
 _LISTS = {"train": "train.json", "validation": "val.json", "dev": "dev.json"}

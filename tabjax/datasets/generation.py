@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from tabjax.page import Page
-from tabjax.workers import Workers, usable_cores
+from tabjax.system.workers import Workers, usable_cores
 
 if TYPE_CHECKING:
     from tabjax.synth.canvas import Sample

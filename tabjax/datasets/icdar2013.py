@@ -10,7 +10,8 @@ from xml.etree import ElementTree
 import numpy as np
 
 from tabjax.datasets.builder import FolderBuilder
-from tabjax.datasets.labelling import box_array, covered_shares, enclosing, report_labels
+from tabjax.datasets.labelling import report_labels
+from tabjax.geometry.boxes import box_array, covered_shares, enclosing
 from tabjax.page import NONE, UNKNOWN, Page, hull
 from tabjax.readers.pdf import read_pdf
 

@@ -9,11 +9,8 @@ from xml.etree.ElementTree import Element
 import numpy as np
 from jaxtyping import Float, Int
 
-from tabjax.page import FIELD_NAMES, NONE, UNKNOWN, Labels, shared_areas
-
-
-def box_array(boxes: Iterable[Iterable[float]]) -> Float[np.ndarray, "box 4"]:
-    return np.array(list(boxes), np.float32).reshape(-1, 4)
+from tabjax.geometry.boxes import box_array
+from tabjax.page import FIELD_NAMES, NONE, UNKNOWN, Labels
 
 
 def coords_boxes(elements: Iterable[Element]) -> Float[np.ndarray, "box 4"]:
@@ -24,23 +21,6 @@ def coords_boxes(elements: Iterable[Element]) -> Float[np.ndarray, "box 4"]:
         xs, ys = [float(x) for x in points[::2]], [float(y) for y in points[1::2]]
         boxes.append((min(xs), min(ys), max(xs), max(ys)))
     return box_array(boxes)
-
-
-def enclosing(words: Float[np.ndarray, "word 4"], areas: Float[np.ndarray, "area 4"]) -> Int[np.ndarray, " word"]:
-    """The smallest area that holds each word's centre, or NONE."""
-    if not len(areas):
-        return np.full(len(words), NONE, np.int16)
-    centres = (words[:, None, :2] + words[:, None, 2:]) / 2
-    inside = ((areas[None, :, :2] <= centres) & (centres <= areas[None, :, 2:])).all(-1)
-    sizes = np.where(inside, (areas[:, 2:] - areas[:, :2]).prod(-1)[None], np.inf)
-    return np.where(inside.any(1), sizes.argmin(1), NONE).astype(np.int16)
-
-
-def covered_shares(
-    words: Float[np.ndarray, "word 4"], areas: Float[np.ndarray, "area 4"]
-) -> Float[np.ndarray, "word area"]:
-    """The share of each word's box that lies in each area."""
-    return shared_areas(words, areas) / (words[:, 2:] - words[:, :2]).prod(-1).clip(1e-6)[:, None]
 
 
 def outside_tables(table: Int[np.ndarray, " word"]) -> dict[str, np.ndarray]:

@@ -13,11 +13,11 @@ from typing import NamedTuple
 import numpy as np
 
 from tabjax.datasets.matching import Finder, letters
-from tabjax.decode.invoice.conventions import SURE, Conventions
-from tabjax.decode.invoice.values import is_date, is_number, with_value
+from tabjax.decode.values.conventions import SURE, Conventions
+from tabjax.decode.values.fields import is_date, is_number, with_value
 from tabjax.document import Box, Field
-from tabjax.graphs.lines import joined_text
-from tabjax.graphs.upright import upright_views
+from tabjax.geometry.lines import joined_text
+from tabjax.geometry.upright import upright_views
 from tabjax.page import Page, hull
 
 Words = tuple[int, ...]

@@ -10,7 +10,7 @@ from difflib import SequenceMatcher
 
 import numpy as np
 
-from tabjax.graphs.lines import text_lines
+from tabjax.geometry.lines import text_lines
 from tabjax.page import Page
 
 _LOOKALIKES = str.maketrans("OoQDCGIl|!S", "00000011115")

@@ -13,7 +13,8 @@ from jaxtyping import Float, Int
 from PIL import Image
 
 from tabjax.datasets.builder import FolderBuilder
-from tabjax.datasets.labelling import box_array, covered_shares, enclosing, report_labels
+from tabjax.datasets.labelling import report_labels
+from tabjax.geometry.boxes import box_array, covered_shares, enclosing
 from tabjax.page import NONE, UNKNOWN, Page
 
 _FOLDERS = {"train": "train", "validation": "val", "test": "test"}

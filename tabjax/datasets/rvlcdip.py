@@ -13,8 +13,9 @@ import numpy as np
 import tensorflow_datasets as tfds
 
 from tabjax.datasets.builder import FolderBuilder
-from tabjax.datasets.labelling import coords_boxes, enclosing, hash_order, outside_tables
+from tabjax.datasets.labelling import coords_boxes, hash_order, outside_tables
 from tabjax.errors import InputError
+from tabjax.geometry.boxes import enclosing
 from tabjax.page import FIELD_NAMES, NONE, REGION_KINDS, UNKNOWN, Labels, Page
 
 URL = "https://zenodo.org/records/3257319/files/dataset.zip"

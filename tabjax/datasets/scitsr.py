@@ -13,7 +13,8 @@ from pathlib import Path
 import numpy as np
 
 from tabjax.datasets.builder import FolderBuilder
-from tabjax.datasets.labelling import box_array, hash_order, report_labels
+from tabjax.datasets.labelling import hash_order, report_labels
+from tabjax.geometry.boxes import box_array
 from tabjax.page import UNKNOWN, Page, hull
 
 _EXTENT = ("start_row", "end_row", "start_col", "end_col")

@@ -7,7 +7,7 @@ import itertools
 import numpy as np
 from jaxtyping import Float, Int
 
-from tabjax.graphs.visibility import distinct
+from tabjax.geometry.visibility import distinct
 
 _SUREST = 6.0
 

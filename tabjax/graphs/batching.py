@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import jraph
 import numpy as np
 
-from tabjax.graphs.neighbours import N_SLOTS
+from tabjax.geometry.neighbours import N_SLOTS
 from tabjax.graphs.unified import WINDOW, n_windows
 
 _SMALLEST_BUCKET = 512

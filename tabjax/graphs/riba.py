@@ -8,10 +8,9 @@ import jraph
 import numpy as np
 from jaxtyping import Bool, Float, Int
 
+from tabjax.geometry.visibility import visibility_edges
 from tabjax.graphs.hops import hop_edges
-from tabjax.graphs.text import anonymized
-from tabjax.graphs.visibility import visibility_edges
-from tabjax.page import Page
+from tabjax.page import Page, anonymized
 
 SIZE_STEP = 16  # Every padded size is a multiple of this.
 _BUCKETS = (80, 112, 144, 192, 256, 352)  # Work grows with the square, so small pages get fine steps.

@@ -8,13 +8,13 @@ import jraph
 import numpy as np
 from jaxtyping import Float, Int
 
-from tabjax.graphs import walls
-from tabjax.graphs.neighbours import N_SLOTS, phrase_ends
+from tabjax.geometry import walls
+from tabjax.geometry.boxes import OUTWARD, text_height
+from tabjax.geometry.neighbours import N_SLOTS, phrase_ends
 from tabjax.graphs.text import AMOUNT_FLAG, N_TOKENS, SHAPE_TOKENS
-from tabjax.graphs.unified import BOX, text_height
+from tabjax.graphs.unified import BOX
 from tabjax.page import Page
 
-OUTWARD = np.array([-1, -1, 1, 1], np.float32)
 N_LANDMARKS = 6
 
 _RUN_GAP = 1.5  # In text heights. Typewriters leave wide spaces, and OCR draws its boxes around the ink.

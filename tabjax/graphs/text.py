@@ -40,11 +40,6 @@ def _shape(character: str) -> str:
 _ASCII_SHAPES = "".join(_shape(chr(code)) for code in range(128))
 
 
-def anonymized(text: str) -> str:
-    """Each character replaced by its type: A for a letter, N for a digit, S for anything else."""
-    return "".join("A" if c.isalpha() else "N" if c.isdigit() else "S" for c in text)
-
-
 def text_features(texts: Sequence[str]) -> tuple[Float[np.ndarray, "word feature"], Int[np.ndarray, "word token"]]:
     """Counts and flags, and hashed character n-grams."""
     anonymous = not "".join(texts).strip("ANS")

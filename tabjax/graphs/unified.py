@@ -8,8 +8,9 @@ import jraph
 import numpy as np
 from jaxtyping import Float, Int
 
-from tabjax.graphs import walls
-from tabjax.graphs.neighbours import N_SLOTS, RIGHT, neighbour_table, phrase_ends
+from tabjax.geometry import walls
+from tabjax.geometry.boxes import text_height
+from tabjax.geometry.neighbours import N_SLOTS, RIGHT, neighbour_table, phrase_ends
 from tabjax.graphs.text import text_features
 from tabjax.page import Page
 
@@ -19,13 +20,6 @@ WINDOW = 128  # Words that attend to each other. A fixed size keeps attention li
 BOX, PHRASE, RULES, FILLS, OVERLINE, UNDERLINE = (
     slice(a, b) for a, b in zip((0, 4, 6, 10, 14, 16), (4, 6, 10, 14, 16, 18), strict=True)
 )
-
-
-def text_height(boxes: Float[np.ndarray, "word 4"]) -> float:
-    """The unit of all geometry, so that points and pixels give the same graph."""
-    heights = np.sort(boxes[:, 3] - boxes[:, 1])
-    median = (heights[len(heights) // 2] + heights[(len(heights) - 1) // 2]) / 2
-    return max(float(median), float(np.abs(boxes).max()) / 5000, 1e-6)
 
 
 def page_graph(page: Page) -> jraph.GraphsTuple:

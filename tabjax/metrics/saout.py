@@ -12,7 +12,7 @@ from jaxtyping import Bool, Int
 from scipy.spatial import KDTree
 
 from tabjax.errors import InputError
-from tabjax.graphs.upright import upright_views
+from tabjax.geometry.upright import upright_views
 from tabjax.page import UNKNOWN, Page, hull
 from tabjax.patterns import STRATEGIES, Saout, vision
 from tabjax.patterns.strategies import Found, PageSearch

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
-from tabjax.datasets.labelling import box_array, enclosing
 from tabjax.document import Table
+from tabjax.geometry.boxes import box_array, enclosing
 from tabjax.metrics.counting import percent
 from tabjax.metrics.saout import PlacedCell, compare, true_cells
 from tabjax.page import UNKNOWN, Page

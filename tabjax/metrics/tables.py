@@ -10,9 +10,9 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from tabjax.datasets.labelling import box_array, enclosing
 from tabjax.document import Table
-from tabjax.graphs.lines import joined_text
+from tabjax.geometry.boxes import box_array, enclosing
+from tabjax.geometry.lines import joined_text
 from tabjax.metrics.counting import Counts, match_boxes, percent
 from tabjax.page import UNKNOWN, Page
 

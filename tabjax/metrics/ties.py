@@ -10,7 +10,7 @@ import numpy as np
 from jaxtyping import Bool
 from scipy.optimize import linear_sum_assignment
 
-from tabjax.decode.cliques import GRAPHS, is_maximal_clique, sharing, table_groups
+from tabjax.decode.tables.cliques import GRAPHS, is_maximal_clique, sharing, table_groups
 from tabjax.document import Table
 from tabjax.metrics.counting import percent
 from tabjax.page import NONE, Page

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from tabjax.inference.scores import Scores
 from tabjax.metrics.counting import Counts
 from tabjax.page import FIELD_NAMES, ITEM_ROLES, UNKNOWN, Labels
-from tabjax.scores import Scores
 
 
 def word_measures(results: Iterable[tuple[Labels, Scores]]) -> dict[str, Any]:

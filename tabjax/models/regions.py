@@ -14,7 +14,8 @@ import jax.numpy as jnp
 import jraph
 from jaxtyping import Array, Float
 
-from tabjax.graphs.runs import N_LANDMARKS, OUTWARD
+from tabjax.geometry.boxes import OUTWARD
+from tabjax.graphs.runs import N_LANDMARKS
 from tabjax.models.geometry import run_geometry
 from tabjax.models.layers import FeedForward, Linear, kept_updates, normalised, rows
 from tabjax.page import REGION_KINDS

@@ -8,12 +8,12 @@ import jax.numpy as jnp
 import jraph
 from jaxtyping import Array, Float
 
-from tabjax.graphs.neighbours import N_SLOTS
+from tabjax.geometry.neighbours import N_SLOTS
 from tabjax.graphs.text import VOCABULARY
+from tabjax.inference.scores import RELATIONS
 from tabjax.models.geometry import attention_bias, pair_geometry
 from tabjax.models.layers import FeedForward, Linear, Messages, WindowAttention, kept_updates, normalised, rows
 from tabjax.page import FIELD_NAMES, ITEM_ROLES, REGION_KINDS
-from tabjax.scores import RELATIONS
 
 WORD_HEADS = {
     "table": 1,

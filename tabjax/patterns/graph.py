@@ -10,7 +10,7 @@ import numpy as np
 from jaxtyping import Bool, Int
 
 from tabjax.document import Box, Cell, Table
-from tabjax.graphs.lines import joined_text
+from tabjax.geometry.lines import joined_text
 from tabjax.page import Page, hull
 from tabjax.patterns.columns import align_columns
 from tabjax.patterns.rows import align_rows

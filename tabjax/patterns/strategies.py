@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import dataclasses
 import itertools
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Sequence
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
+from tabjax.decode.findings import Findings
 from tabjax.document import Box, Table
 from tabjax.errors import InputError
+from tabjax.geometry.upright import View
 from tabjax.page import Page
 from tabjax.patterns import regions
 from tabjax.patterns.graph import LayoutGraph
@@ -42,6 +44,14 @@ class Saout:
             raise InputError(f"unknown pattern {self.pattern!r}; give a Pattern or one of {', '.join(PATTERNS)}")
         if self.budget < 1:
             raise InputError(f"the search budget must be at least 1, not {self.budget}")
+
+    needs_images: ClassVar[bool] = True
+
+    def findings(self, views: Iterable[View], area: Box | None) -> Iterator[Findings]:
+        for view in views:
+            areas = None if area is None else view.from_display(np.array([area])).tolist()
+            tables, warnings = self.tables(view.page, areas)
+            yield Findings.of(view, tables, warnings=warnings)
 
     def tables(self, page: Page, areas: Sequence[Box] | None = None) -> tuple[list[Table], list[str]]:
         """The tables of an upright page from the top, and warnings. `areas` says where the tables are, if known."""

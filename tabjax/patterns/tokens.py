@@ -11,7 +11,7 @@ import numpy as np
 from jaxtyping import Float, Int
 
 from tabjax.document import Box
-from tabjax.graphs.lines import text_lines
+from tabjax.geometry.lines import text_lines
 from tabjax.page import Page
 
 # Distances are in text heights, beyond the usual space between words.

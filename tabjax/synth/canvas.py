@@ -12,11 +12,11 @@ from typing import Any
 from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.pdfgen import canvas as reportlab_canvas
 
+from tabjax.metrics.truth import truth_entries
 from tabjax.page import Page
 from tabjax.readers.pdf import read_pdf
 from tabjax.synth.fonts import load_font, printable, text_width
 from tabjax.synth.labelling import PLAIN, Run, Tag, label_words
-from tabjax.truth import truth_entries
 
 Colour = tuple[float, float, float]  # Red, green and blue from 0 to 1.
 Point = tuple[float, float]

@@ -14,7 +14,7 @@ import optax
 from jaxtyping import Bool
 from ml_collections import ConfigDict
 
-from tabjax.decode.cliques import GRAPHS, sharing
+from tabjax.decode.tables.cliques import GRAPHS, sharing
 from tabjax.errors import InputError
 from tabjax.graphs.qasim import Tables, packed, qasim_graph, sampled_partners
 from tabjax.models.qasim import INTERACTIONS, Qasim

@@ -13,9 +13,10 @@ import optax
 from jaxtyping import Int
 from ml_collections import ConfigDict
 
-from tabjax.graphs.runs import OUTWARD, edgeless, padded_pages, run_graph, word_runs
-from tabjax.graphs.unified import page_graph, text_height
-from tabjax.graphs.upright import upright_views
+from tabjax.geometry.boxes import OUTWARD, text_height
+from tabjax.geometry.upright import upright_views
+from tabjax.graphs.runs import edgeless, padded_pages, run_graph, word_runs
+from tabjax.graphs.unified import page_graph
 from tabjax.models.regions import EXCLUDED, Regions, by_page
 from tabjax.page import NONE, REGION_KINDS, Page
 from tabjax.training.task import Task

@@ -14,7 +14,7 @@ import optax
 from ml_collections import ConfigDict
 from scipy import special
 
-from tabjax.decode.grouping import Grouping
+from tabjax.decode.regions.grouping import Grouping
 from tabjax.errors import InputError
 from tabjax.graphs.riba import DenseGraph, dense_graph, padded, riba_graph
 from tabjax.metrics.riba import Prediction

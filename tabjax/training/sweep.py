@@ -18,7 +18,7 @@ from optuna.storages.journal import JournalFileBackend, JournalStorage
 from optuna.trial import TrialState
 
 from tabjax.errors import InputError
-from tabjax.storage import Mirror
+from tabjax.system.buckets import Mirror
 from tabjax.training import hosts
 from tabjax.training.batches import LoadPages
 from tabjax.training.config import flat_keys, parse_mixture

@@ -11,14 +11,14 @@ import numpy as np
 import optax
 from ml_collections import ConfigDict
 
+from tabjax.geometry.neighbours import N_SLOTS
+from tabjax.geometry.upright import upright_views
 from tabjax.graphs import batching
-from tabjax.graphs.neighbours import N_SLOTS
 from tabjax.graphs.text import SHAPE_TOKENS
 from tabjax.graphs.unified import WINDOW, page_graph
-from tabjax.graphs.upright import upright_views
+from tabjax.inference.scores import RELATIONS
 from tabjax.models.unified import Unified
 from tabjax.page import FIELD_NAMES, Page
-from tabjax.scores import RELATIONS
 from tabjax.training.task import Task
 from tabjax.training.unified_augment import augmented, cropped
 from tabjax.training.unified_targets import pair_targets, sampled_partners, word_targets

@@ -7,9 +7,8 @@ import re
 
 import numpy as np
 
-from tabjax.graphs.text import anonymized
-from tabjax.graphs.unified import text_height
-from tabjax.page import UNKNOWN, Page, no_boxes
+from tabjax.geometry.boxes import text_height
+from tabjax.page import UNKNOWN, Page, anonymized, no_boxes
 from tabjax.synth.noise import ocr_noise
 from tabjax.training.unified_layouts import has_hulls, loosely_drawn, rearranged
 

@@ -7,7 +7,7 @@ import dataclasses
 import numpy as np
 from jaxtyping import Float
 
-from tabjax.graphs.unified import text_height
+from tabjax.geometry.boxes import text_height
 from tabjax.page import REGION_KINDS, Page, hull
 
 _TABLE, _TOTAL = REGION_KINDS.index("table"), REGION_KINDS.index("total")

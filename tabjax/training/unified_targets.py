@@ -6,8 +6,8 @@ from __future__ import annotations
 import numpy as np
 from jaxtyping import Int
 
-from tabjax.graphs.neighbours import DOWN, LEFT, RIGHT, UP, UP_LEFT
-from tabjax.graphs.unified import text_height
+from tabjax.geometry.boxes import text_height
+from tabjax.geometry.neighbours import DOWN, LEFT, RIGHT, UP, UP_LEFT
 from tabjax.page import ITEM_ROLES, NONE, UNKNOWN, Labels, Page
 
 

@@ -22,7 +22,7 @@ from ml_collections import ConfigDict
 from tabjax.errors import InputError
 from tabjax.models.registry import weights_path
 from tabjax.models.weights import Weights, load_weights, save_weights
-from tabjax.storage import Mirror, is_remote
+from tabjax.system.buckets import Mirror, is_remote
 from tabjax.training.config import flat_keys
 from tabjax.training.optimizers import learning_rates
 

@@ -9,7 +9,7 @@ import numpy as np
 from jaxtyping import Bool
 from PIL import Image, ImageChops, ImageDraw
 
-from tabjax.decode.cliques import GRAPHS, table_groups
+from tabjax.decode.tables.cliques import GRAPHS, table_groups
 from tabjax.page import Page, hull
 from tabjax.writers.pictures import font, page_picture
 

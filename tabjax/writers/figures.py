@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
-from tabjax.decode.invoice.numbers import parse_number, plain, shown_mark
+from tabjax.decode.values.numbers import parse_number, plain, shown_mark
 from tabjax.document import Cell, Table
 
 SPREADSHEET_DIGITS = 15  # What a double holds; further digits would turn into zeros.

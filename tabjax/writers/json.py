@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 
 from tabjax.document import Document, json_text
-from tabjax.graphs.text import anonymized
-from tabjax.page import Page
+from tabjax.page import Page, anonymized
 
 WORDS_FORMAT_VERSION = 1
 

@@ -4,10 +4,10 @@ import pytest
 
 from tabjax import datasets, pipeline
 from tabjax.cli.main import main
-from tabjax.metrics import evaluation
 from tabjax.models.weights import Weights, save_weights
 from tabjax.synth.canvas import Canvas
 from tabjax.synth.labelling import Tag
+from tabjax.training import evaluation
 from tests.datasets.fixtures import write_rvlcdip
 from tests.oracle import OracleScorer
 

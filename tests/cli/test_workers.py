@@ -12,7 +12,7 @@ import pytest
 from tabjax.cli import extraction
 from tabjax.cli.main import main
 from tabjax.errors import InputError
-from tabjax.workers import Workers
+from tabjax.system.workers import Workers
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "invoice.pdf"
 

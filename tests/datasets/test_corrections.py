@@ -7,7 +7,7 @@ from tabjax import datasets
 from tabjax.datasets.corrected_labels import Corrected, labelled_pages
 from tabjax.datasets.locating import Entry
 from tabjax.errors import InputError
-from tabjax.graphs.lines import joined_text
+from tabjax.geometry.lines import joined_text
 from tabjax.page import FIELD_NAMES, ITEM_KEYS, ITEM_ROLES, NONE, UNKNOWN
 from tabjax.synth import invoices
 from tests.training import toy

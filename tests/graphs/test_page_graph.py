@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 
-from tabjax.graphs import walls
-from tabjax.graphs.lines import joined_text
-from tabjax.graphs.neighbours import neighbour_table
-from tabjax.graphs.text import anonymized, text_features
+from tabjax.geometry import walls
+from tabjax.geometry.lines import joined_text
+from tabjax.geometry.neighbours import neighbour_table
+from tabjax.geometry.upright import upright_views
+from tabjax.graphs.text import text_features
 from tabjax.graphs.unified import page_graph
-from tabjax.graphs.upright import upright_views
-from tabjax.page import Page
+from tabjax.page import Page, anonymized
 from tests.pages import grid_page, plain_cells
 
 

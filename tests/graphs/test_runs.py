@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 
+from tabjax.geometry.boxes import text_height
 from tabjax.graphs.runs import padded_pages, run_graph, word_runs
 from tabjax.graphs.text import AMOUNT_FLAG, text_features
-from tabjax.graphs.unified import page_graph, text_height
+from tabjax.graphs.unified import page_graph
 from tabjax.page import Page
 from tests.datasets.fixtures import typed_page
 from tests.pages import scattered_boxes

@@ -5,8 +5,8 @@ import numpy as np
 from tabjax.document import Cell, Table
 from tabjax.metrics.counting import Counts, match_boxes
 from tabjax.metrics.tables import judged_part, relations, table_measures
+from tabjax.metrics.truth import true_tables
 from tabjax.page import UNKNOWN, Labels
-from tabjax.truth import true_tables
 from tests.datasets.fixtures import typed_page
 
 

@@ -1,6 +1,6 @@
 import numpy as np
 
-from tabjax.decode.cliques import sharing
+from tabjax.decode.tables.cliques import sharing
 from tabjax.document import Cell, Table
 from tabjax.metrics.ties import evaluate, grid_adjacency
 from tabjax.page import Labels, Page

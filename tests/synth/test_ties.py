@@ -6,7 +6,7 @@ import pytest
 from PIL import Image
 
 from tabjax import datasets, readers
-from tabjax.decode.cliques import GRAPHS, sharing, table_groups
+from tabjax.decode.tables.cliques import GRAPHS, sharing, table_groups
 from tabjax.errors import InputError
 from tabjax.synth.ties import category_of, table_page
 from tabjax.synth.ties.cells import random_cells

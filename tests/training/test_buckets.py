@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from tabjax import storage
 from tabjax.datasets.catalogue import local_folder
 from tabjax.errors import InputError
+from tabjax.system import buckets
 from tests.training import toy
 
 RUN = "gs://bucket/run"
@@ -41,7 +41,7 @@ def test_data_in_a_bucket_is_copied_and_kept_up_to_date(bucket):
     assert (folder / "set/a.pdf").read_bytes() == b"%PDF"
     bucket.pipe("bucket/data/set/a.json", b"2")
     bucket.rm("bucket/data/old/b")
-    storage.download_tree("gs://bucket/data", folder)
+    buckets.download_tree("gs://bucket/data", folder)
     assert {path.name: path.read_bytes() for path in folder.glob("*/*")} == {"a.json": b"2", "a.pdf": b"%PDF"}
     with pytest.raises(InputError, match="gs://bucket/none: no such folder"):
         local_folder("gs://bucket/none")

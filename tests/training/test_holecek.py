@@ -3,9 +3,9 @@ import pytest
 
 from tabjax import datasets
 from tabjax.errors import InputError
-from tabjax.metrics.evaluation import evaluate
 from tabjax.page import FIELD_NAMES, Labels
 from tabjax.training.config import load_config, override
+from tabjax.training.evaluation import evaluate
 from tabjax.training.holecek import make_task
 from tabjax.training.loop import train
 from tests.datasets.fixtures import typed_page

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
-from tabjax.decode.cliques import sharing
+from tabjax.decode.tables.cliques import sharing
 from tabjax.errors import InputError
-from tabjax.metrics.evaluation import evaluate
 from tabjax.page import Labels, Page
 from tabjax.training.config import load_config
+from tabjax.training.evaluation import evaluate
 from tabjax.training.loop import train
 from tabjax.training.qasim import make_task
 

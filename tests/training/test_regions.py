@@ -5,14 +5,15 @@ import numpy as np
 import pytest
 
 from tabjax.configs.regions_pretraining import get_config
-from tabjax.decode.regions import page_regions
+from tabjax.decode.regions.clustering import page_regions
 from tabjax.errors import InputError
+from tabjax.inference.region_scorer import RegionScorer
 from tabjax.metrics import riba
-from tabjax.metrics.evaluation import outline_predictor
-from tabjax.models.region_scorer import RegionScorer
-from tabjax.models.registry import RELEASED_WEIGHTS, load_model
+from tabjax.models.registry import RELEASED_WEIGHTS
 from tabjax.models.weights import load_weights
 from tabjax.page import Page
+from tabjax.pipeline import load_model
+from tabjax.training.evaluation import outline_predictor
 from tabjax.training.loop import train
 from tabjax.training.regions import example, make_task
 from tabjax.training.unified_layouts import has_hulls

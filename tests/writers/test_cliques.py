@@ -1,6 +1,6 @@
 import numpy as np
 
-from tabjax.decode.cliques import sharing
+from tabjax.decode.tables.cliques import sharing
 from tabjax.page import Page
 from tabjax.writers.cliques import ADJACENT, APART, CHOSEN, groups_picture, neighbours_picture
 

@@ -9,10 +9,10 @@ from collections.abc import Iterator
 import numpy as np
 from jaxtyping import Float
 
-from tabjax.decode.invoice.dates import find_dates
 from tabjax.decode.invoice.layout import SPACE, Layout
-from tabjax.decode.invoice.texts import clean_iban, iban_is_valid, iban_length, name_goes_on
-from tabjax.decode.invoice.values import is_date, is_number
+from tabjax.decode.values.dates import find_dates
+from tabjax.decode.values.fields import is_date, is_number
+from tabjax.decode.values.texts import clean_iban, iban_is_valid, iban_length, name_goes_on
 from tabjax.document import Field
 from tabjax.page import FIELD_NAMES, hull
 

@@ -9,10 +9,10 @@ from jaxtyping import Bool, Float
 
 from tabjax.decode.invoice.arithmetic import is_product
 from tabjax.decode.invoice.layout import SPACE, Layout
-from tabjax.decode.invoice.numbers import readings
-from tabjax.decode.invoice.values import NUMBER_ROLES
+from tabjax.decode.values.fields import NUMBER_ROLES
+from tabjax.decode.values.numbers import readings
+from tabjax.inference.scores import Scores
 from tabjax.page import ITEM_ROLES
-from tabjax.scores import Scores
 
 NUMBER_ROLE_INDICES = [ITEM_ROLES.index(role) for role in NUMBER_ROLES]
 _AMOUNT, _DESCRIPTION = ITEM_ROLES.index("amount"), ITEM_ROLES.index("description")

@@ -10,12 +10,12 @@ import numpy as np
 from tabjax.decode.invoice.candidates import field_candidates
 from tabjax.decode.invoice.columns import FAINTEST_AMOUNT, NUMBER_ROLE_INDICES
 from tabjax.decode.invoice.layout import Layout
-from tabjax.decode.invoice.months import folded
 from tabjax.decode.invoice.rows import Line, item_lines
-from tabjax.decode.invoice.values import is_number
+from tabjax.decode.values.fields import is_number
+from tabjax.decode.values.months import folded
 from tabjax.document import Field
+from tabjax.inference.scores import Scores
 from tabjax.page import FIELD_NAMES, ITEM_ROLES, NONE, Page
-from tabjax.scores import Scores
 
 # Reports have page numbers, currencies, names and addresses too; only these set an invoice's page apart.
 _TELLING_FIELDS = [

@@ -9,10 +9,10 @@ from collections import defaultdict
 from collections.abc import Iterable
 from decimal import Decimal
 
-from tabjax.decode.invoice.conventions import Conventions
-from tabjax.decode.invoice.numbers import has_digit
-from tabjax.decode.invoice.texts import could_be_name, currency_in, iban_is_valid
-from tabjax.decode.invoice.values import is_number, with_value
+from tabjax.decode.values.conventions import Conventions
+from tabjax.decode.values.fields import is_number, with_value
+from tabjax.decode.values.numbers import has_digit
+from tabjax.decode.values.texts import could_be_name, currency_in, iban_is_valid
 from tabjax.document import Field
 from tabjax.page import FIELD_NAMES
 

@@ -12,12 +12,12 @@ from decimal import Decimal
 import numpy as np
 
 from tabjax.decode.invoice.arithmetic import is_product, line_adds_up
-from tabjax.decode.invoice.conventions import Conventions
-from tabjax.decode.invoice.dates import parse_date
-from tabjax.decode.invoice.numbers import parse_number
 from tabjax.decode.invoice.rows import REACH, Line, Piece
-from tabjax.decode.invoice.texts import currency_in
-from tabjax.decode.invoice.values import is_number, with_value
+from tabjax.decode.values.conventions import Conventions
+from tabjax.decode.values.dates import parse_date
+from tabjax.decode.values.fields import is_number, with_value
+from tabjax.decode.values.numbers import parse_number
+from tabjax.decode.values.texts import currency_in
 from tabjax.document import Field, LineItem
 from tabjax.page import ITEM_KEYS, hull
 

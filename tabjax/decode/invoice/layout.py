@@ -7,10 +7,10 @@ import re
 import numpy as np
 from jaxtyping import Int
 
-from tabjax.decode.invoice.numbers import continues_number, has_digit, plain, readings
-from tabjax.decode.invoice.texts import is_currency
+from tabjax.decode.values.numbers import continues_number, has_digit, plain, readings
+from tabjax.decode.values.texts import is_currency
 from tabjax.document import Field
-from tabjax.graphs.lines import joined_text, text_lines
+from tabjax.geometry.lines import joined_text, text_lines
 from tabjax.page import NONE, Page, hull
 
 # Gaps in text heights.

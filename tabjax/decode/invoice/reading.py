@@ -7,15 +7,15 @@ from collections import Counter
 from collections.abc import Sequence
 from decimal import Decimal
 
-from tabjax.decode.invoice.conventions import Conventions, day_first_odds, decimal_mark
 from tabjax.decode.invoice.evidence import Evidence
 from tabjax.decode.invoice.fields import pooled_fields, reported
 from tabjax.decode.invoice.items import Row, assemble
-from tabjax.decode.invoice.texts import currency_in
 from tabjax.decode.invoice.totals import Totals, choose_totals
-from tabjax.decode.invoice.values import is_date, is_number, why_no_value
 from tabjax.decode.invoice.verdict import doubts, iban_check, product_check
-from tabjax.document import Check, Field, LineItem
+from tabjax.decode.values.conventions import Conventions, day_first_odds, decimal_mark
+from tabjax.decode.values.fields import is_date, is_number, why_no_value
+from tabjax.decode.values.texts import currency_in
+from tabjax.document import Check, Field, LineItem, Tax
 from tabjax.page import FIELD_NAMES, ITEM_KEYS
 
 _SIGNS = ("invoice_id", "date_issue", "amount_total", "amount_due", "recipient_name")
@@ -30,9 +30,12 @@ class Invoice:
     checks: tuple[Check, ...] = ()
     needs_review: bool = False
     warnings: tuple[str, ...] = ()
+    kind: str = "other"
+    confidence: float | None = None
+    taxes: tuple[Tax, ...] = ()
 
 
-def read_invoice(evidence: Sequence[Evidence]) -> Invoice:
+def read_invoice(evidence: Sequence[Evidence], accept: float | None = None) -> Invoice:
     """Fields, items and the verdict; nothing at all if the pages are no invoice."""
     if not any(_invoice_likeness(page) >= _FOUND for page in evidence):
         return Invoice()
@@ -50,6 +53,7 @@ def read_invoice(evidence: Sequence[Evidence]) -> Invoice:
     reasons += doubts(pooled, totals, conventions)
     return Invoice(
         found=True,
+        kind="invoice",
         fields=tuple(fields),
         line_items=tuple(row.item for row in rows),
         checks=tuple(checks),

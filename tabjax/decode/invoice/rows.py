@@ -10,10 +10,10 @@ from jaxtyping import Bool, Float
 
 from tabjax.decode.invoice.columns import FAINTEST_AMOUNT, NUMBER_ROLE_INDICES, consistent_roles
 from tabjax.decode.invoice.layout import Layout
-from tabjax.decode.invoice.numbers import readings
+from tabjax.decode.values.numbers import readings
 from tabjax.document import Field
+from tabjax.inference.scores import SAME_ITEM, Scores
 from tabjax.page import ITEM_ROLES
-from tabjax.scores import SAME_ITEM, Scores
 
 REACH = 12  # Lines further apart are not asked whether they share an item.
 _RIVAL = 0.15  # The least probability of being an amount.

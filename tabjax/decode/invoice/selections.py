@@ -9,8 +9,8 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from tabjax.decode.invoice.evidence import Evidence
-from tabjax.decode.invoice.numbers import parse_number
 from tabjax.decode.invoice.rows import Line
+from tabjax.decode.values.numbers import parse_number
 from tabjax.document import Box
 
 NOTHING_COST = 2.0  # Of an invoice without items, or without a total.

@@ -10,9 +10,9 @@ from decimal import Decimal
 
 from tabjax.decode.invoice.arithmetic import CENT, bridge, sum_tolerance
 from tabjax.decode.invoice.evidence import Evidence
-from tabjax.decode.invoice.numbers import parse_number
 from tabjax.decode.invoice.rows import Line
 from tabjax.decode.invoice.selections import NOTHING_COST, Selection, item_selections
+from tabjax.decode.values.numbers import parse_number
 from tabjax.document import Check, Field
 
 # Log-odds gained by numbers that agree; less where agreeing is easy.

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from tabjax.decode.invoice.conventions import SURE, Conventions
-from tabjax.decode.invoice.dates import parse_date
 from tabjax.decode.invoice.items import Row
-from tabjax.decode.invoice.texts import iban_is_valid
 from tabjax.decode.invoice.totals import Totals
+from tabjax.decode.values.conventions import SURE, Conventions
+from tabjax.decode.values.dates import parse_date
+from tabjax.decode.values.texts import iban_is_valid
 from tabjax.document import Check, Field
 
 _SURE = 0.6

@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
-from tabjax.decode.cliques import GRAPHS, sharing
+from tabjax.decode.tables.cliques import GRAPHS, sharing
+from tabjax.metrics.truth import truth_entries
 from tabjax.synth.ties.pages import category_of, table_page
-from tabjax.truth import truth_entries
 from tabjax.writers.json import words_json
 
 _FORMAT_VERSION = 1

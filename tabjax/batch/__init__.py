@@ -1,0 +1,1 @@
+"""Many inputs: finding, naming, records and summaries. No flags and no printing."""

@@ -1,0 +1,137 @@
+"""From fragments in slots to cells that may span rows and columns."""
+
+from __future__ import annotations
+
+import collections
+from collections.abc import Iterator
+
+import numpy as np
+from jaxtyping import Float, Int
+
+from tabjax.decode.pooling import log_odds
+from tabjax.decode.tables.fragments import Fragments
+from tabjax.decode.tables.ruling import Ruling
+from tabjax.inference.scores import SAME_COLUMN, SAME_ROW, Scores
+
+Extent = tuple[int, int, int, int]  # First row, last row, first column, last column.
+
+_WITNESSES = 4  # Fragments of a row or column that are asked whether a cell reaches into it.
+_MAY_SPAN = 0.05
+_HEADER_LEAN = 2.0  # In log odds.
+
+
+class Slots:
+    """Which cell holds each slot of a grid. Cells are always rectangles, and never overlap."""
+
+    def __init__(self, homes: Int[np.ndarray, "fragment 2"]) -> None:
+        filled, self.cell_of = np.unique(homes, axis=0, return_inverse=True)
+        self.owners = np.full(homes.max(0) + 1, -1)
+        self.owners[tuple(filled.T)] = np.arange(len(filled))
+        self.extents: dict[int, Extent] = {cell: (r, r, c, c) for cell, (r, c) in enumerate(filled.tolist())}
+
+    def claim(self, cell: int, extent: Extent, absorbing: int = -1) -> bool:
+        """Grows `cell` to cover `extent`, unless a third cell is in the way."""
+        own = self.extents[cell]
+        grown = min(own[0], extent[0]), max(own[1], extent[1]), min(own[2], extent[2]), max(own[3], extent[3])
+        area = self.owners[grown[0] : grown[1] + 1, grown[2] : grown[3] + 1]
+        if not set(area.ravel().tolist()) <= {-1, cell, absorbing}:
+            return False
+        area[:] = cell
+        self.extents[cell] = grown
+        if absorbing >= 0:
+            del self.extents[absorbing]
+            self.cell_of[self.cell_of == absorbing] = cell
+        return True
+
+
+def join_split_cells(slots: Slots, pairs: Int[np.ndarray, "pair 2"], odds: Float[np.ndarray, " pair"]) -> None:
+    """Joins cells whose fragments are one cell by `odds`: the lines of a cell that spans rows fall in several."""
+    ends = np.sort(slots.cell_of[pairs], axis=1)
+    between = np.flatnonzero(ends[:, 0] != ends[:, 1])
+    _, first, link = np.unique(ends[between] @ (len(slots.cell_of), 1), return_index=True, return_inverse=True)
+    totals = np.bincount(link, odds[between]) if len(between) else np.zeros(0)
+    for index in np.argsort(-totals)[: (totals > 0).sum()]:
+        a, b = slots.cell_of[pairs[between[first[index]]]].tolist()
+        if a != b:
+            slots.claim(a, slots.extents[b], absorbing=b)
+
+
+def grow_into_blanks(
+    slots: Slots, fragments: Fragments, homes: Int[np.ndarray, "fragment 2"], scores: Scores, ruling: Ruling
+) -> None:
+    """Gives each blank slot to the cell beside it that is most surely in its row and column, if any is."""
+    in_header = np.bincount(slots.cell_of, scores.header[fragments.spokesmen] - 0.5, len(homes)) > 0
+    spans = _span_beliefs(slots, fragments, homes, in_header)
+    offers = [
+        (cell, axis, line, pairs)
+        for cell, axis, line in _blank_lines(slots, np.maximum(spans, ruling.pulls > 0))
+        if len(pairs := _witnesses(slots, fragments, homes, cell, axis, line))
+    ]
+    if not offers:
+        return
+    pairs = np.concatenate([offer[3] for offer in offers])
+    odds = log_odds(scores.relate(fragments.spokesmen[pairs])[:, [SAME_ROW, SAME_COLUMN]])
+    odds += ruling.pulls * np.where(ruling.parted(pairs, either=False), -1, 1)
+    # A blank above a column's title is rare where a heading beside it spans.
+    asking = slots.cell_of[pairs[:, 0]]
+    odds[:, 1] += _HEADER_LEAN * (in_header[asking] & (spans[asking, 1] > 0.5) & (homes[pairs[:, 1], 1] > 0))
+    rays: dict[tuple[int, int, bool], list[tuple[int, float]]] = collections.defaultdict(list)
+    answers = np.split(odds, np.cumsum([len(offer[3]) for offer in offers])[:-1])
+    for (cell, axis, line, _), answer in zip(offers, answers, strict=True):
+        rays[cell, axis, line > slots.extents[cell][2 * axis]].append((line, answer[:, axis].mean()))
+    _grow_along(slots, rays)
+
+
+def _span_beliefs(
+    slots: Slots, fragments: Fragments, homes: np.ndarray, in_header: np.ndarray
+) -> Float[np.ndarray, "cell 2"]:
+    spans, right_ends = np.zeros((len(homes), 2)), np.full(len(homes), -np.inf)
+    np.maximum.at(spans, slots.cell_of, fragments.spans)
+    np.maximum.at(right_ends, slots.cell_of, fragments.boxes[:, 2])
+    # Only rules can show that a section's title at the left margin reaches beyond the first column.
+    spans[(right_ends < fragments.boxes[homes[:, 1] > 0, 0].min(initial=np.inf)) & ~in_header, 1] = 0
+    return spans
+
+
+def _witnesses(
+    slots: Slots, fragments: Fragments, homes: np.ndarray, cell: int, axis: int, line: int
+) -> Int[np.ndarray, "pair 2"]:
+    """The nearest fragments of a row or column, each paired with the nearest of the cell's own."""
+    own = np.flatnonzero(slots.cell_of == cell)
+    others = np.flatnonzero((homes[:, axis] == line) & (slots.cell_of != cell))
+    plain = others[fragments.spans[others, axis] < 0.5]
+    others = plain if len(plain) else others
+    distances = np.abs(fragments.centres[own, None] - fragments.centres[others]).sum(2)
+    nearest = np.argsort(distances.min(0), kind="stable")[:_WITNESSES]
+    return np.column_stack([own[distances.argmin(0)[nearest]], others[nearest]])
+
+
+def _grow_along(slots: Slots, rays: dict[tuple[int, int, bool], list[tuple[int, float]]]) -> None:
+    """A ray holds the odds of each line from a cell onwards, or backwards. The surest cells grow first."""
+    reaches = []
+    for (cell, axis, onwards), ray in rays.items():
+        # Reaching a far line means crossing those between, so a reach is worth the sum along the way.
+        worth = np.cumsum([odds for _, odds in ray])
+        if worth.max() > 0:
+            length = int(worth.argmax()) + 1
+            reaches.append((-worth.max() / length, cell, 2 * axis + onwards, [line for line, _ in ray[:length]]))
+    for _, cell, side, lines in sorted(reaches):
+        for line in lines:
+            top, bottom, left, right = (line if i == side else edge for i, edge in enumerate(slots.extents[cell]))
+            slots.claim(cell, (top, bottom, left, right))
+
+
+def _blank_lines(slots: Slots, spans: np.ndarray) -> Iterator[tuple[int, int, int]]:
+    """(cell, axis, row or column) for the blank slots in each direction from a cell that may span, nearest first."""
+    may_span, blanks = (spans >= _MAY_SPAN).tolist(), [(slots.owners < 0).tolist(), (slots.owners.T < 0).tolist()]
+    for cell, extent in slots.extents.items():
+        for axis, blank in enumerate(blanks):
+            if not may_span[cell][axis]:
+                continue
+            first, last = extent[2 * axis : 2 * axis + 2]
+            start, end = extent[2 - 2 * axis : 4 - 2 * axis]
+            for lines in (range(first - 1, -1, -1), range(last + 1, len(blank))):
+                for line in lines:
+                    if not all(blank[line][start : end + 1]):
+                        break
+                    yield cell, axis, line

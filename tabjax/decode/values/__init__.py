@@ -1,0 +1,1 @@
+"""Text to numbers, dates and currencies. Nothing here knows of networks."""

@@ -1,0 +1,125 @@
+"""The decimal mark and the order of day and month, decided once for a document."""
+
+from __future__ import annotations
+
+import dataclasses
+import datetime
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+
+from tabjax.decode.values.dates import PrintedDate, find_dates, parse_date
+from tabjax.decode.values.months import folded
+from tabjax.decode.values.numbers import MARKS, readings, shown_mark
+from tabjax.decode.values.texts import THREE_DECIMAL_CURRENCIES
+
+# The order is settled by adding up hints, each worth about its log-odds in favour of the day coming first.
+DECIDED, SURE = 1.0, 2.5
+
+# Words of invoices in languages whose countries put the day first and mostly write a decimal comma.
+_CONTINENTAL = re.compile(
+    r"\b(?:\w*rechnung\w*|gutschrift|\w*datum\w*|\w*betrag|fa[ck]?tt?uu?r\w*|avoir|montant|echeance|fecha|importe|"
+    r"importo|totale|totaal|bedrag|valor|emissao|vencimento|razem|kwota|celkem|spolu|lasku\w*|szamla\w*|dato|belopp|"
+    r"tarih\w*|racun|tanggal|mwst|tva|iva|btw|dph|счет|сумма|дата|τιμολογιο)\b"
+)
+_STATES = (
+    "A[LKZR]|C[AOT]|DC|FL|GA|HI|I[DLNA]|K[SY]|LA|M[EDAINSOT]|N[EVHJMYCD]|O[HKR]|PA|RI|S[CD]|T[NX]|UT|V[TA]|W[AVIY]|"
+    r"[A-Z]\. ?[A-Z]\.|(?i:Alabama|Alaska|Arizona|Arkansas|California|Carolina|Colorado|Connecticut|Dakota|Delaware|"
+    "Florida|Georgia|Hampshire|Hawaii|Idaho|Illinois|Indiana|Iowa|Jersey|Kansas|Kentucky|Louisiana|Maine|Maryland|"
+    "Massachusetts|Michigan|Minnesota|Mississippi|Missouri|Montana|Nebraska|Nevada|New Mexico|New York|Ohio|Oklahoma|"
+    "Oregon|Pennsylvania|Rhode Island|Tennessee|Texas|Utah|Vermont|Virginia|Washington|Wisconsin|Wyoming)"
+)
+_PLACE_HINTS = (
+    (re.compile(rf"\b(?:{_STATES})[.,]? +\d{{5}}\b|\bU\.?S\.?A\b|United States"), -2.5),
+    (re.compile(r"\(\d{3}\) ?\d{3}-\d{4}\b|\b\d{3}-\d{3}-\d{4}\b"), -0.75),
+    (re.compile(r"\b[Ss]ales [Tt]ax\b|SALES TAX"), -0.75),
+    (re.compile(r"\b[A-Z]{1,2}\d[A-Z\d]? \d[A-Z]{2}\b|\b(?:NSW|VIC|QLD) \d{4}\b|\b(?:ABN|GSTIN|Pty|Pvt)\b"), 2.5),
+    (re.compile(r"\b(?:United Kingdom|Ireland|Australia|New Zealand|India|Singapore|Germany|France|GmbH)\b"), 1.0),
+    (re.compile(r"\b(?:VAT|IBAN)\b"), 0.75),
+)
+_CURRENCY_HINTS = {None: 0.0, "USD": -0.75, "$": -0.5} | dict.fromkeys(("CAD", "PHP", "JPY", "CNY", "¥"), 0.0)
+_TERM_DAYS = re.compile(
+    r"\bnet ?(\d{1,3})\b|\b(\d{1,3}) ?(?:days?|tagen?|jours?|dagen|dias|giorni|gg|dni|dnu|dagar|dage|pv)\b"
+)
+_USUAL_TERMS = (7, 10, 14, 15, 20, 21, 28, 30, 31, 45, 60, 90)
+
+
+@dataclasses.dataclass(frozen=True)
+class Conventions:
+    mark: str | None  # The decimal mark; None if the document does not show it.
+    day_first_odds: float
+
+    @property
+    def day_first(self) -> bool | None:
+        return self.day_first_odds > 0 if abs(self.day_first_odds) >= DECIDED else None
+
+
+def decimal_mark(
+    amounts: Sequence[str], text: str, currency: str | None, sums_that_hold: Callable[[str], int]
+) -> str | None:
+    """The mark that the invoice's numbers show; failing that, the one that arithmetic, currency or language imply."""
+    votes = Counter(filter(None, map(shown_mark, amounts)))
+    if votes["."] != votes[","]:
+        return max(MARKS, key=lambda mark: votes[mark])
+    point, comma = map(sums_that_hold, MARKS)
+    if point != comma:
+        return "." if point > comma else ","
+    doubtful = {mark for amount in amounts for mark in MARKS if mark in amount and len(set(readings(amount))) == 2}
+    if len(doubtful) == 1 and currency:
+        (printed,) = doubtful
+        return printed if currency in THREE_DECIMAL_CURRENCIES else MARKS[printed == "."]
+    elsewhere = set(re.findall(r"(?<![\d.,])\d+([.,])\d\d(?![\d.,])", text))
+    if len(elsewhere) == 1:
+        return elsewhere.pop()
+    return "," if doubtful == {"."} and _is_continental(text) else None
+
+
+def day_first_odds(dates: dict[str, str], text: str, currency: str | None) -> float:
+    """Evidence that numeric dates put the day first. `dates` holds the best text of each date field."""
+    parsed = {name: date for name, printed in dates.items() if (date := parse_date(printed))}
+    doubtful = [date for date in parsed.values() if date.day_first != date.month_first]
+    printed = [*parsed.values(), *(date for line in _date_lines(text) for date in find_dates(line))]
+    separators = {date.separator for date in doubtful or printed} - {None}
+    odds = _shown_order(printed, separators) + _spelled_out(doubtful, printed)
+    odds += 3.0 * ("." in separators)
+    if "date_issue" in parsed and "date_due" in parsed:
+        issue, due = parsed["date_issue"], parsed["date_due"]
+        terms = {int(net or days) for net, days in _TERM_DAYS.findall(folded(text))}
+        odds += _term_fit(due.day_first - issue.day_first, terms)
+        odds -= _term_fit(due.month_first - issue.month_first, terms)
+    if _is_continental(text):
+        return odds + 4.0
+    return odds + _CURRENCY_HINTS.get(currency, 2.0) + sum(worth for hint, worth in _PLACE_HINTS if hint.search(text))
+
+
+def _date_lines(text: str) -> list[str]:
+    """Only these are searched, because words that are no month cost the loading of every language."""
+    return [line for line in text.splitlines() if re.search(r"\b(?:19|20)\d\d\b|\d[./-]\d\d?[./-]\d", line)]
+
+
+def _is_continental(text: str) -> bool:
+    return len(_CONTINENTAL.findall(folded(text))) >= 2
+
+
+def _shown_order(printed: list[PrintedDate], separators: set[str | None]) -> float:
+    """Dates that can be read in one way only count most when they are written like the doubtful ones."""
+    worths = {
+        (10.0 if date.separator in separators else 1.25) * (1 if date.shows_day_first else -1)
+        for date in printed
+        if date.shows_day_first is not None
+    }
+    return sum(worths)
+
+
+def _spelled_out(doubtful: list[PrintedDate], printed: list[PrintedDate]) -> float:
+    """A doubtful date may be printed again with its month's name or its year first."""
+    certain = {date.day_first for date in printed if date.separator is None}
+    return 4.0 * sum((date.day_first in certain) - (date.month_first in certain) for date in doubtful)
+
+
+def _term_fit(term: datetime.timedelta, printed_terms: set[int]) -> float:
+    if term.days < 0:
+        return -5.0
+    if term.days in printed_terms:
+        return 5.0
+    return 1.5 if term.days in _USUAL_TERMS else -1.5 * (term.days > 125)

@@ -1,0 +1,111 @@
+"""Printed dates, found in running text."""
+
+from __future__ import annotations
+
+import dataclasses
+import datetime
+import re
+from collections.abc import Iterator
+
+from tabjax.decode.values.months import month_number
+
+_CENTURY_PIVOT = 60  # Two-digit years below it are 20xx.
+_ROMAN_MONTHS = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII")
+_LOOKALIKES = str.maketrans("OoQDlISBZ", "000011582")
+_MISREAD_DIGITS = re.compile(r"(?<![^\W\d_])(?=[OoQDlISBZ]{0,2}\d)[\dOoQDlISBZ]{2,4}(?![^\W\d_])")
+
+_DAY = r"(?P<day>\d{1,2})(?:st|nd|rd|th|er|e|º|°|o)?"
+_YEAR = r"(?P<year>(?:19|20)\d\d|\d\d(?![:.,]\d))(?!\d)"
+_LONG_YEAR = r"(?P<year>(?:19|20)\d\d)"
+_NAME = r"(?P<name>[^\W\d_](?:[^\W\d_]|[0158](?=[^\W\d_]{2})){2,11})"
+_GAP = r"[\s.,/'’_–-]{0,4}"
+_SEPARATOR = r" ?[./\-–—] ?"
+_FORMS = tuple(
+    re.compile(form, re.IGNORECASE)
+    for form in (
+        rf"(?<!\d){_LONG_YEAR}(?:{_SEPARATOR}| ?[年년] ?)(?P<month>\d\d?)(?:{_SEPARATOR}| ?[月월] ?){_DAY}(?!\d)",
+        rf"(?<!\d)(?P<first>\d\d?)(?P<separator>{_SEPARATOR})(?P<second>\d\d?){_SEPARATOR}'?{_YEAR}",
+        rf"(?<!\d){_LONG_YEAR}{_GAP}{_NAME}{_GAP}{_DAY}(?!\d|{_GAP}(?:19|20)\d\d)",
+        rf"(?<!\d){_DAY}{_GAP}(?:(?:de|of|day of) )?{_NAME}{_GAP}(?:del? )?{_YEAR}(?!,? (?:19|20)\d\d)",
+        rf"{_NAME}{_GAP}{_DAY}(?!\d){_GAP}{_YEAR}",
+        rf"(?<!\d){_DAY}[ ./-]+(?P<roman>[IVX]{{1,4}})[ ./-]+{_LONG_YEAR}",
+    )
+)
+# Too easily something else to be looked for anywhere but in words already taken for a date.
+_BARE_FORMS = tuple(
+    re.compile(form)
+    for form in (
+        rf"(?<!\d){_LONG_YEAR} ?(?P<month>[01]\d) ?(?P<day>[0-3]\d)(?!\d)",
+        rf"(?<!\d)(?P<first>\d\d?)(?P<separator>[^\w]{{1,2}})(?P<second>\d\d?)[^\w]{{1,2}}{_YEAR}",
+        rf"(?<!\d)(?P<first>[0-3]\d)(?P<separator>)(?P<second>[0-3]\d){_YEAR}",
+    )
+)
+
+
+@dataclasses.dataclass(frozen=True)
+class PrintedDate:
+    """A date under both orders. They are equal unless day and month are numbers that could be swapped."""
+
+    day_first: datetime.date
+    month_first: datetime.date
+    shows_day_first: bool | None  # None if the date is ambiguous or begins with its year.
+    separator: str | None  # None unless day and month are numbers before the year.
+    start: int
+    end: int
+
+    def value(self, day_first: bool | None) -> datetime.date | None:
+        if day_first is None and self.day_first != self.month_first:
+            return None
+        return self.day_first if day_first else self.month_first
+
+
+def find_dates(text: str, bare: bool = False) -> Iterator[PrintedDate]:
+    """The dates in `text`, surest form first; with `bare`, also those with odd or no separators."""
+    text = _MISREAD_DIGITS.sub(lambda match: match[0].translate(_LOOKALIKES), text)
+    taken: list[PrintedDate] = []
+    for form in _FORMS + (_BARE_FORMS if bare else ()):
+        position = 0
+        while match := form.search(text, position):
+            free = all(match.end() <= other.start or other.end <= match.start() for other in taken)
+            date = _printed_date(match) if free else None
+            position = match.end() if date else match.start() + 1
+            if date:
+                taken.append(date)
+                yield date
+
+
+def parse_date(text: str) -> PrintedDate | None:
+    return min(find_dates(text, bare=True), key=lambda date: date.start, default=None)
+
+
+def _printed_date(match: re.Match[str]) -> PrintedDate | None:
+    parts = match.groupdict()
+    year = int(parts["year"])
+    if year < 100:
+        year += 2000 if year < _CENTURY_PIVOT else 1900
+    if "first" in parts:
+        first, second = int(parts["first"]), int(parts["second"])
+        day_first, month_first = _date(year, second, first), _date(year, first, second)
+        either = day_first or month_first
+        if not either:
+            return None
+        shown = None if day_first and month_first else bool(day_first)
+        return PrintedDate(either, month_first or either, shown, parts["separator"].strip(), *match.span())
+    shown = None
+    if "name" in parts:
+        month = month_number(parts["name"])
+        if match.start("year") > match.start("name"):
+            shown = match.start("day") < match.start("name")
+    elif "roman" in parts:
+        month = _ROMAN_MONTHS.index(parts["roman"]) + 1 if parts["roman"] in _ROMAN_MONTHS else None
+    else:
+        month = int(parts["month"])
+    date = _date(year, month or 0, int(parts["day"]))
+    return PrintedDate(date, date, shown, None, *match.span()) if date else None
+
+
+def _date(year: int, month: int, day: int) -> datetime.date | None:
+    try:
+        return datetime.date(year, month, day)
+    except ValueError:
+        return None

@@ -1,0 +1,1 @@
+"""Facts about a page: boxes, lines, upright views, visibility and walls. No features."""

@@ -1,0 +1,1 @@
+"""A model made ready to run: compiled code, precision, the pair head and Scores."""

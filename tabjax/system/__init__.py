@@ -1,0 +1,1 @@
+"""Atomic files, the cache folder, buckets and worker processes."""
