@@ -15,8 +15,11 @@ from reportlab.pdfgen import canvas as reportlab_canvas
 from tabjax.metrics.truth import truth_entries
 from tabjax.page import Page
 from tabjax.readers.pdf import read_pdf
+from tabjax.synth.cid_fonts import CidFont
 from tabjax.synth.fonts import load_font, printable, text_width
 from tabjax.synth.labelling import PLAIN, Run, Tag, label_words
+from tabjax.synth.right_to_left import LETTER as RIGHT_TO_LEFT_LETTER
+from tabjax.synth.right_to_left import visual_order
 
 Colour = tuple[float, float, float]  # Red, green and blue from 0 to 1.
 Point = tuple[float, float]
@@ -43,7 +46,9 @@ def _rgb(colour: Colour) -> str:
 class Canvas:
     """Call `new_page`, draw, and `finish` once. Operators are written directly: reportlab's calls are much slower."""
 
-    def __init__(self) -> None:
+    def __init__(self, right_to_left: bool = False) -> None:
+        """With `right_to_left`, x counts from the right edge, which mirrors any layout."""
+        self._right_to_left = right_to_left
         self._pdf = reportlab_canvas.Canvas(io.BytesIO(), invariant=1, pageCompression=0)
         self._runs: list[list[Run]] = []
         self.width, self.height = A4
@@ -79,6 +84,10 @@ class Canvas:
             return width
         cos, sin = math.cos(math.radians(angle)), math.sin(math.radians(angle))
         x, y = x - ANCHORS[align] * width * cos, y - ANCHORS[align] * width * sin
+        if self._right_to_left:
+            x, y, angle, sin = self.width - x - width * cos, y + width * sin, -angle, -sin
+        if self._right_to_left or RIGHT_TO_LEFT_LETTER.search(text):
+            text = visual_order(text)
         turn = f"{cos:.4f} {-sin:.4f} {sin:.4f} {cos:.4f}" if angle else "1 0 0 1"
         self._pdf.addLiteral(
             f"BT {_rgb(colour)} rg {spacing:.2f} Tc {turn} {x:.2f} {self.height - y:.2f} Tm "
@@ -98,7 +107,8 @@ class Canvas:
         if isinstance(font, TTFont):
             pieces = [(font.getSubsetInternalName(i, document), part) for i, part in font.splitString(text, document)]
         else:
-            pieces = [(document.getInternalFontName(name), text.encode("cp1252"))]
+            encoding = "utf-16-be" if isinstance(font, CidFont) else "cp1252"
+            pieces = [(document.getInternalFontName(name), text.encode(encoding))]
         return " ".join(f"{resource} {size:.2f} Tf <{part.hex()}> Tj" for resource, part in pieces)
 
     def _paint(self, path: str, fill: Colour | None, stroke: Colour | None, width: float, dash: float = 0.0) -> None:
@@ -107,7 +117,8 @@ class Canvas:
         state = f"{_rgb(fill)} rg " if fill else ""
         if stroke:
             state += f"{_rgb(stroke)} RG {width:.2f} w [{f'{dash:.2f}' if dash else ''}] 0 d "
-        self._pdf.addLiteral(f"{state}{path} {'B' if fill and stroke else 'f' if fill else 'S'}")
+        painted = f"{state}{path} {'B' if fill and stroke else 'f' if fill else 'S'}"
+        self._pdf.addLiteral(f"q -1 0 0 1 {self.width:.2f} 0 cm {painted} Q" if self._right_to_left else painted)
 
     def line(
         self, x0: float, y0: float, x1: float, y1: float, width: float = 0.5, colour: Colour = BLACK, dash: float = 0.0

@@ -61,13 +61,14 @@ def _month_names(locale: str, width: str) -> dict[int, str]:
 
 class Formats:
     def __init__(self, rng: random.Random, market: Market) -> None:
-        self._locale = market.locale
+        self._locale, self._decimals = market.locale, market.decimals
         self.currency, self.symbol = rng.choice(market.currencies).split()
         separators = rng.choice(market.separators)
         self._marks = str.maketrans({",": separators[:-1].replace(" ", NO_BREAK), ".": separators[-1]})
         self._date = "{yyyy}-{mm}-{dd}" if rng.random() < 0.1 else favour_first(rng, market.dates)
         self.sign = self.symbol if rng.random() < 0.78 else self.currency
-        leads = market.language in ("en", "nl") or market.country in ("BR", "MX", "CH")
+        leads = market.language in ("en", "nl") or market.country in ("BR", "MX", "CH", "ID")
+        leads = leads if market.sign_leads is None else market.sign_leads
         self._sign_leads = leads != (rng.random() < (0.4 if self.sign.isalpha() and leads else 0.1))
         self._sign_apart = rng.random() < (0.95 if self.sign.isalpha() else 0.15 if market.language == "en" else 0.8)
         self._sign_far = self._sign_leads and rng.random() < 0.15
@@ -92,7 +93,7 @@ class Formats:
 
         In `tabular` amounts a leading symbol may stand far left, as spreadsheets put it.
         """
-        figures = self.number(abs(value), 2)
+        figures = self.number(abs(value), self._decimals)
         if self._whole is not None and value == int(value):
             figures = self.number(abs(value)) + self._whole
         if sign and not self._sign_apart:

@@ -13,7 +13,7 @@ from faker import Faker
 from stdnum import iban
 
 from tabjax.synth.invoices.formats import filled
-from tabjax.synth.invoices.wording import Market, favour_first, phrases
+from tabjax.synth.invoices.wording import Market, favour_first, markets, phrases
 
 _POOL_SIZE = 700
 _SPECIMEN_WORDS = ("Test", "Demo", "Example", "Sample", "Muster")
@@ -25,6 +25,7 @@ _ENDINGS = "|||n|r|x|s|l|m|t|ck|tec|ly|soft|net|ify|co|tron|ware|base|ia|um|hub"
 @functools.cache
 def pool(locale: str, kind: str) -> list[str]:
     """Values of one Faker provider, the same in every process."""
+    locale = next((market.faker for market in markets() if market.locale == locale and market.faker), locale)
     faker = Faker(locale, use_weighting=False)
     faker.seed_instance(0)
     for provider in faker.providers:
@@ -94,7 +95,7 @@ def invent_iban(rng: random.Random, market: Market) -> str:
 
 @functools.cache
 def _country_name(country: str, language: str) -> str:
-    return str(Locale(language).territories[country])
+    return str(Locale.parse(language).territories[country])
 
 
 def invent_party(rng: random.Random, market: Market, language: str, person_share: float) -> Party:

@@ -24,7 +24,7 @@ class Market:
 
     locale: str
     language: str
-    weight: float
+    weight: float  # Zero holds the market out of training.
     rates: Sequence[str]  # The standard rate first.
     tax_id: Sequence[str]
     iban: str = ""  # What follows the check digits; empty where there are no IBANs.
@@ -35,18 +35,30 @@ class Market:
     )  # fmt: skip
     company_id: Sequence[str] = ("########",)
     phone: Sequence[str] = ("+## ### ### ###", "0### #######", "+## (0)## ####-###", "0#### / ## ## ##", "+###########")
+    faker: str = ""  # The locale to borrow names from, where Faker lacks this one.
+    decimals: int = 2
+    price_scale: int = 1  # What prices are multiplied by: a power of ten.
+    sign_leads: bool | None = None  # Whether the currency sign usually stands first. None leaves it to the language.
 
     @property
     def country(self) -> str:
         return self.locale[3:]
 
+    @property
+    def right_to_left(self) -> bool:
+        return self.language in ("ar", "he")
+
 
 @functools.cache
 def markets() -> list[Market]:
-    return [Market(locale, **{"language": locale[:2], **table}) for locale, table in _read("markets").items()]
+    tables = _read("markets") | _read("markets_other_scripts")
+    return [Market(locale, **{"language": locale[:2], **table}) for locale, table in tables.items()]
 
 
-def choose_market(rng: random.Random) -> Market:
+def choose_market(rng: random.Random, held_out: bool = False) -> Market:
+    """A market to train on or, with `held_out`, one of those that training never sees."""
+    if held_out:
+        return rng.choice([market for market in markets() if not market.weight])
     return rng.choices(markets(), [market.weight for market in markets()])[0]
 
 
