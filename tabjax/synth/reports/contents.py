@@ -8,6 +8,7 @@ import re
 
 from tabjax.synth.reports.corpora import html_grid
 from tabjax.synth.reports.grid import Cell, Grid, grid_of_rows, header_cells
+from tabjax.synth.reports.records import properties, register
 from tabjax.synth.reports.values import Notation, Values, long_texts, number_kind, numbers, short_texts
 from tabjax.synth.reports.wording import UNITS, Wording
 
@@ -34,11 +35,13 @@ def table_contents(wording: Wording, width_in_ems: float, words: float) -> Grid:
     """Contents of about `words` words that should fit the width."""
     rng, corpora = wording.rng, wording.corpora
     draw = rng.random()
-    if draw < 0.17 and corpora.html_tables:
+    if rng.random() < 0.2:
+        return rng.choice((properties, register))(wording, width_in_ems, words)
+    if draw < 0.17 and corpora.html_tables and not wording.unspaced:
         grid = html_grid(rng.choice(corpora.html_tables))
     elif 0.17 <= draw < 0.36 and wording.english:
         grid = _statement(wording)
-    elif draw < 0.8:
+    elif draw < 0.74:
         grid = _statistics(wording, width_in_ems, words)
     else:
         grid = _descriptions(wording, width_in_ems, words)
@@ -316,4 +319,9 @@ def _descriptions(wording: Wording, width_in_ems: float, words: float) -> Grid:
                     cells.append(Cell(row, column, text))
                     words -= len(text.split())
             row, words = row + 1, words - 2
-    return Grid(cells, depth, frozenset(sections), group_starts=frozenset(starts))
+    grid = Grid(cells, depth, frozenset(sections), group_starts=frozenset(starts))
+    if depth and count > 1 and shape == "flat" and rng.random() < 0.2:
+        column = rng.randint(0, count)
+        kept = [cell for cell in cells if cell.row < depth or cell.column != column]
+        return dataclasses.replace(grid, cells=kept, picture_column=column)
+    return grid

@@ -159,6 +159,26 @@ class _Chart:
                     x = plot.left + ((start + end) / 2 * length if stacked else length + 1.5 * size)
                     self._label(x, y, f"{100 * (end - start) * length / plot.width:.1f}")
 
+    def scatter(self) -> None:
+        """Named points on a full grid, whose lines close into cells."""
+        rng, size, room = self.rng, self.size, self._legend()
+        plot = Area(room.left + 5 * size, room.top + size, room.right - 2 * size, room.bottom - 3 * size)
+        colour, n_across = rng.choice((_GREY, BLACK)), max(2, min(rng.randint(3, 10), int(plot.width / size / 4)))
+        for i in range(self.n_ticks + 1):
+            y = plot.bottom - plot.height * i / self.n_ticks
+            self.canvas.line(plot.left, y, plot.right, y, 0.4, colour)
+            self._label(plot.left - 4, y, self._value(i / self.n_ticks), "right")
+        for i in range(n_across + 1):
+            x = plot.left + plot.width * i / n_across
+            self.canvas.line(x, plot.top, x, plot.bottom, 0.4, colour)
+            self._label(x, plot.bottom + size, str(10 * i))
+        for i, name in enumerate(self.sheet.wording.series(rng.randint(3, self.n_ticks + 3), 2)):
+            x = plot.left + plot.width * rng.uniform(0.03, 0.8)
+            y = plot.top + plot.height * (i + rng.uniform(0.4, 0.8)) / (self.n_ticks + 3)
+            self.canvas.ellipse(x - 2, y - 2, x + 2, y + 2, fill=rng.choice(self.colours))
+            text = self._value((plot.bottom - y) / plot.height) if self.labelled else self._short(name, plot.width / 5)
+            self._label(x + 4, y, text, "left")
+
     def pie(self) -> None:
         self.colours += [tint(self.rng, 0.6) for _ in range(2)]
         room = self._legend()
@@ -268,6 +288,7 @@ def figure(sheet: Sheet, area: Area, words: float) -> float:
         {
             _Chart.upright: 11,
             _Chart.sideways: 4,
+            _Chart.scatter: 3,
             _Chart.pie: 2,
             _Chart.flow: 3,
             _Chart.multiples: 1.5,

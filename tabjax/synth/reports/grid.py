@@ -37,6 +37,8 @@ class Grid:
     totals: frozenset[int] = frozenset()
     group_starts: frozenset[int] = frozenset()  # Rows that space or a rule may set off from the row above.
     financial: bool = False
+    form: str = ""  # "properties" or "register", each of which has a look of its own.
+    picture_column: int | None = None  # Its body holds drawings and no words.
 
     @property
     def n_rows(self) -> int:

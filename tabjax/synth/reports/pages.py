@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import dataclasses
 import random
 from collections.abc import Callable
 from pathlib import Path
 
+from tabjax.page import kinds_among
 from tabjax.synth.canvas import A4, LETTER, Canvas, Sample
 from tabjax.synth.fonts import choose_family
 from tabjax.synth.reports import lookalikes, prose
 from tabjax.synth.reports.corpora import load_corpora
 from tabjax.synth.reports.figures import figure
+from tabjax.synth.reports.listings import code
 from tabjax.synth.reports.sheet import Area, Sheet, pick
 from tabjax.synth.reports.tables import TableSeries
 from tabjax.synth.reports.wording import Wording
@@ -20,12 +23,12 @@ Block = Callable[[Sheet, Area, float], float]
 PAGES_PER_SAMPLE = 4
 _BESIDE_TABLES: dict[Block, float] = {
     prose.paragraphs: 58, prose.listing: 12, figure: 17, prose.boxed: 3, prose.equations: 3, lookalikes.form: 1,
-    prose.references: 1.5, lookalikes.people: 0.7, lookalikes.algorithm: 0.7,
+    prose.references: 2.5, lookalikes.people: 0.7, lookalikes.algorithm: 0.7, code: 4,
 }  # fmt: skip
 _WITHOUT_TABLES: dict[Block, float] = {
     prose.paragraphs: 20, prose.listing: 13, figure: 24, prose.boxed: 5, prose.equations: 6, lookalikes.form: 5,
-    prose.references: 5, lookalikes.people: 3, lookalikes.contents_list: 9, lookalikes.letter: 4,
-    lookalikes.short_lines: 3, prose.glossary: 2.5, lookalikes.algorithm: 2,
+    prose.references: 10, lookalikes.people: 3, lookalikes.contents_list: 9, lookalikes.letter: 4,
+    lookalikes.short_lines: 3, prose.glossary: 2.5, lookalikes.algorithm: 2, code: 12,
 }  # fmt: skip
 _FLOWING = (prose.paragraphs, prose.listing, prose.references, prose.equations)
 
@@ -34,12 +37,17 @@ def generate(seed: int, data_dir: Path | None = None) -> Sample:
     """A few labelled report pages. With `data_dir`, real table contents and prose are mixed in."""
     rng = random.Random(int(seed))
     wording = Wording(rng, load_corpora(None if data_dir is None else Path(data_dir)))
-    family = choose_family(rng, wording.letters, monospaced=rng.random() < 0.04)
+    family = choose_family(rng, wording.letters, monospaced=rng.random() < 0.04 and not wording.unspaced)
     display_family = family if family.monospaced else choose_family(rng, wording.letters)
     canvas = Canvas()
     for _ in range(PAGES_PER_SAMPLE):
         _write_page(Sheet(canvas, rng, wording, family, display_family))
-    return canvas.finish()
+    sample = canvas.finish()
+    pages = [
+        page.replace(labels=page.labels and dataclasses.replace(page.labels, kinds=kinds_among("other")))
+        for page in sample.pages
+    ]
+    return dataclasses.replace(sample, pages=pages)
 
 
 def _columns(sheet: Sheet, area: Area, count: int, uneven: bool = False) -> list[Area]:
@@ -53,6 +61,8 @@ def _columns(sheet: Sheet, area: Area, count: int, uneven: bool = False) -> list
 def _table_band(sheet: Sheet, series: TableSeries, area: Area, words: float, n_columns: int) -> float:
     """A table across the page, or in a column beside prose, a chart or another table."""
     rng = sheet.rng
+    if sheet.chance(0.1):
+        return series.draw_close_pair(area, words)
     if not sheet.chance(0.1 if n_columns == 1 else 0.6) or words > 260:
         return series.draw(area, words)
     columns = _columns(sheet, area, 2, uneven=n_columns != 2)
@@ -77,8 +87,9 @@ def _other_band(sheet: Sheet, block: Block, area: Area, words: float, n_columns:
         return block(sheet, area, words)
     first, *others = _columns(sheet, area, n_columns)
     bottom = min(block(sheet, first, max(15, words / n_columns)), area.bottom)
+    beside = block if block in _FLOWING and sheet.chance(0.6) else prose.paragraphs
     for column in others:
-        prose.paragraphs(sheet, column._replace(bottom=bottom), max(words, 40))
+        beside(sheet, column._replace(bottom=bottom), max(words, 40))
     return bottom
 
 
@@ -88,7 +99,7 @@ def _write_page(sheet: Sheet) -> None:
     if sheet.chance(0.1):
         width, height = height, width
     sheet.canvas.new_page(width, height)
-    n_columns = 1 if sheet.family.monospaced else pick(rng, {1: 72, 2: 23, 3: 5})
+    n_columns = 1 if sheet.family.monospaced else pick(rng, {1: 68, 2: 25, 3: 7})
     sheet.size = rng.choice((8.5, 9, 10, 10, 11, 11, 12) if n_columns == 1 else (8, 9, 9, 10))
     sheet.leading = rng.uniform(1.12, 1.4) if sheet.chance(0.9) else rng.uniform(1.5, 2.1)
     sheet.align = rng.choice(("left", "justify"))
@@ -98,7 +109,7 @@ def _write_page(sheet: Sheet) -> None:
 
     # Training costs by the word, so most pages are lighter than real ones.
     words = min(rng.lognormvariate(5.58, 0.6), 850)
-    n_tables = pick(rng, {0: 19, 1: 45, 2: 24, 3: 9, 4: 3})
+    n_tables = pick(rng, {0: 25, 1: 42, 2: 24, 3: 9, 4: 3})
     n_others = pick(rng, {0: 1.4, 1: 3.3, 2: 3.3, 3: 2}) if n_tables else rng.randint(1, 4)
     table_words = words * (rng.uniform(0.45, 0.85) if n_others else 1.1) if n_tables else 0
     other_words = max(words - table_words, 15 * n_others)

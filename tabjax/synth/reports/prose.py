@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
+import re
+
 from tabjax.synth.canvas import ASCENT, BLACK
 from tabjax.synth.fonts import Family, text_width, wrap
 from tabjax.synth.reports.sheet import Area, Sheet, tint
@@ -63,8 +66,26 @@ def heading(sheet: Sheet, area: Area) -> float:
     return y + 2
 
 
+def _unspaced_paragraphs(sheet: Sheet, area: Area, words: float) -> float:
+    """Chinese or Japanese, which breaks anywhere. Spaces stand only around Latin words and figures."""
+    rng, size, y, font = sheet.rng, sheet.size, area.top, sheet.family.regular
+    spacing, indent = rng.choice((0, 0, 0, 0.08, 0.3)) * size, rng.choice((0, 1, 2)) * size
+    while words > 0 and y + size < area.bottom:
+        count = int(min(rng.randint(15, 70), words + 6))
+        text, x = re.sub(r"(?<=[^ -~]) (?=[^ -~])", "", sheet.wording.prose(count)), area.left + indent
+        while text and y + size < area.bottom:
+            ends = itertools.accumulate(text_width(letter, font, size) + spacing for letter in text)
+            length = max(1, sum(x + end <= area.right for end in ends))
+            sheet.canvas.text(x, y + ASCENT * size, text[:length], font, size, spacing=spacing)
+            text, x, y = text[length:].strip(), area.left, y + size * (sheet.leading + 0.2)
+        words -= count * (3 if spacing > 0.1 * size else 1)
+    return y
+
+
 def paragraphs(sheet: Sheet, area: Area, words: float) -> float:
     """About `words` words, or as many as fill the area."""
+    if sheet.wording.unspaced:
+        return _unspaced_paragraphs(sheet, area, words)
     rng, size, y = sheet.rng, sheet.size, area.top
     indent = size * rng.choice((0, 0, 1, 2))
     gap = size * (rng.choice((0, 0, 0.6)) if indent else rng.uniform(0.5, 1.2))
@@ -107,14 +128,16 @@ def listing(sheet: Sheet, area: Area, words: float) -> float:
 
 def references(sheet: Sheet, area: Area, words: float) -> float:
     rng, wording, size, y = sheet.rng, sheet.wording, sheet.size - 1, area.top
-    mark, gap = rng.choice(("[{}]", "{}.", "")), size * rng.choice((0, 0.4, 0.9))
+    mark, gap = rng.choice(("[{0}]", "{0}.", "", "[{1}]", "[{1}]")), size * rng.choice((0, 0.4, 0.9))
+    hang = size * (rng.uniform(4.5, 6.5) if "1" in mark else rng.uniform(2, 3.5))
     for i in range(int(words / 18) + 2):
         names = ", ".join(f"{wording.surname()}, {wording.acronym()[0]}." for _ in range(rng.randint(1, 3)))
         page = rng.randint(1, 900)
         journal = f"{wording.phrase(1, 3)}, {rng.randint(1, 60)}, {page}–{page + 11}"
         text = f"{names} ({wording.year()}). {wording.phrase(4, 10)}. {journal}."
         if mark:
-            y = _marked(sheet, area.below(y), mark.format(i + 1), text, sheet.family.regular, size, 2.4 * size, 1.18)
+            key = mark.format(i + 1, f"{names[:3].strip()}{wording.year() % 100:02}")
+            y = _marked(sheet, area.below(y), key, text, sheet.family.regular, size, hang, 1.18)
         else:
             y = sheet.lines(area.below(y), text, sheet.family.regular, size, indent=-2 * size)
         y += gap

@@ -15,6 +15,7 @@ from tabjax.synth.reports.table_style import TableStyle
 
 MARK_SIZE = 0.65
 _SMALLEST_SIZE = 5.5
+_PICTURE_SIZE = 4.5
 _BULLETS = ("• ", "- ", "– ")
 _UP_TO_POINT = re.compile(r"\D*\d+(?:[, ]\d{3})*|.*")
 _UP_TO_LAST_DIGIT = re.compile(r".*\d|.*")
@@ -148,6 +149,10 @@ def _measured(grid: Grid, style: TableStyle) -> tuple[Layout, list[float], list[
         for k in spanned if lack > 0 else ():
             least[k] += lack / cell.columns
             preferred[k] = max(preferred[k], least[k])
+    if grid.picture_column is not None and grid.picture_column < n_columns:
+        column = grid.picture_column
+        least[column] = max(least[column], _PICTURE_SIZE * size)
+        preferred[column] = max(preferred[column], least[column])
     return Layout(grid, style, cells, [], [], [], leads, tails, [vote > 0 for vote in votes]), least, preferred
 
 
@@ -205,6 +210,8 @@ def _place_rows(layout: Layout) -> None:
         lack = needed - sum(heights[cell.row : cell.row + cell.rows])
         for row in range(cell.row, cell.row + cell.rows) if lack > 0 else ():
             heights[row] += lack / cell.rows
+    if grid.picture_column is not None:
+        heights[grid.header_rows :] = [max(height, _PICTURE_SIZE * size) for height in heights[grid.header_rows :]]
     layout.drops = [0.0] * len(heights)
     for row in range(grid.header_rows, len(heights)):
         if row == grid.header_rows:

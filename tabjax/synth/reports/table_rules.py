@@ -8,7 +8,7 @@ from tabjax.synth.canvas import Colour
 from tabjax.synth.fonts import text_width
 from tabjax.synth.labelling import UNKNOWN_CELL, Tag
 from tabjax.synth.reports.grid import Cell
-from tabjax.synth.reports.sheet import Sheet
+from tabjax.synth.reports.sheet import Sheet, tint
 from tabjax.synth.reports.table_layout import Layout
 
 
@@ -149,8 +149,19 @@ def _draw_verticals(sheet: Sheet, layout: Layout, slots: list[list[Cell]]) -> No
             _rule(sheet, layout, x, layout.ys[first], x, layout.ys[end], k in (0, last))
 
 
+def _draw_pictures(sheet: Sheet, layout: Layout) -> None:
+    column, size = layout.grid.picture_column, layout.style.size
+    if column is None or column >= len(layout.xs) - 1:
+        return
+    for row in range(layout.grid.header_rows, len(layout.ys) - 1):
+        x, y = layout.xs[column] + size / 2, layout.ys[row] + layout.drops[row] + size / 2
+        draw = sheet.rng.choice((sheet.canvas.rect, sheet.canvas.ellipse))
+        draw(x, y, x + 3.4 * size, y + 3.4 * size, fill=tint(sheet.rng, 0.7), stroke=layout.style.ruling.colour)
+
+
 def draw_fills_and_rules(sheet: Sheet, layout: Layout) -> None:
     slots = _slots(layout)
     _draw_fills(sheet, layout, slots)
+    _draw_pictures(sheet, layout)
     _draw_horizontals(sheet, layout, slots)
     _draw_verticals(sheet, layout, slots)

@@ -79,12 +79,18 @@ class TableStyle:
     strays: float  # The share of cells that someone aligned by hand, unlike the rest of their column.
 
 
-def _ruling(sheet: Sheet, financial: bool) -> Ruling:
+def _ruling(sheet: Sheet, grid: Grid) -> Ruling:
     rng, chance = sheet.rng, sheet.chance
     kinds: dict[str, float] = {"grid": 34, "rows": 12, "open": 27, "columns": 9, "accounts": 4, "bare": 10, "mixed": 8}
-    kind = pick(rng, {**kinds, "grid": 8, "accounts": 45} if financial else kinds)
+    if grid.financial:
+        kinds |= {"grid": 8, "accounts": 45, "bare": 22}
+    elif grid.form == "properties":
+        kinds = {"grid": 7, "rows": 3}
+    elif grid.form == "register":
+        kinds |= {"bare": 35}
+    kind = pick(rng, kinds)
     rows, columns = {
-        "grid": (pick(rng, {"all": 9, "groups": 1}), "all"),
+        "grid": (pick(rng, {"all": 9, "groups": grid.form != "properties"}), "all"),
         "rows": ("all", pick(rng, {"none": 8, "stub": 1, "groups": 1})),
         "open": (pick(rng, {"none": 5, "groups": 2, "totals": 3}), "none"),
         "columns": (rng.choice(("none", "groups", "totals")), rng.choice(("all", "all", "groups", "stub"))),
@@ -117,8 +123,35 @@ def _ruling(sheet: Sheet, financial: bool) -> Ruling:
 
 
 def random_style(sheet: Sheet, grid: Grid) -> TableStyle:
+    style, rng = _any_style(sheet, grid), sheet.rng
+    if grid.form == "properties":
+        return dataclasses.replace(
+            style,
+            number_align="left",
+            text_align="left",
+            stub_font=rng.choice((style.family.bold, style.family.regular)),
+            stretch=rng.choice(("text", "even", "uneven")),
+        )
+    if grid.form == "register":
+        style = dataclasses.replace(style, leaders="", numbers_last=False, text_width=rng.choice((14, 22, 40)), hang=0)
+        if sheet.chance(0.5):
+            # Columns hardly further apart than words, and rows no further than lines.
+            return dataclasses.replace(
+                style,
+                column_gap=rng.uniform(0.35, 0.8) + 0.4 * style.family.monospaced,
+                row_gap=rng.choice((0, 0.1, 0.3)),
+                stretch=rng.choice(("none", "none", "text", "uneven")),
+                number_align=rng.choice(("right", "right", "left")),
+                text_align="left",
+                header_align="body",
+                all_justified=False,
+            )
+    return style
+
+
+def _any_style(sheet: Sheet, grid: Grid) -> TableStyle:
     rng, chance = sheet.rng, sheet.chance
-    ruling = _ruling(sheet, grid.financial)
+    ruling = _ruling(sheet, grid)
     family = sheet.family if ruling.pen == "typed" else sheet.any_family()
     body = pick(rng, {"none": 68, "zebra": 12, "all": 7, "stub": 3, "column": 3, "emphasis": 7})
     shaded = ruling.pen != "typed"

@@ -33,20 +33,49 @@ class TableSeries:
     sheet: Sheet
     previous: tuple[Grid, TableStyle] | None = None
 
-    def _next_layout(self, area: Area, words: float) -> Layout | None:
+    def _next_layout(self, area: Area, words: float, alike: bool = False) -> Layout | None:
         sheet = self.sheet
         for _ in range(_ATTEMPTS):
-            if self.previous and sheet.chance(0.3):
+            if self.previous and sheet.chance(0.5 if alike else 0.3):
                 grid, style = with_other_figures(self.previous[0], sheet.rng), self.previous[1]
             else:
                 grid = table_contents(sheet.wording, area.width / (sheet.size - 1.5), words)
-                style = self.previous[1] if self.previous and sheet.chance(0.4) else random_style(sheet, grid)
+                style = (
+                    self.previous[1] if self.previous and (alike or sheet.chance(0.4)) else random_style(sheet, grid)
+                )
             if _is_ambiguous(grid, style):
                 continue
             if layout := lay_out(grid, style, area.width, area.height, sheet.rng):
                 self.previous = grid, style
                 return layout
         return None
+
+    def _draw_grid(self, layout: Layout) -> None:
+        draw_fills_and_rules(self.sheet, layout)
+        draw_cells(self.sheet, layout)
+        self.sheet.n_tables += 1
+
+    def draw_close_pair(self, area: Area, words: float) -> float:
+        """Two tables of one look with nothing but a little space between them, stacked or side by side."""
+        sheet, size = self.sheet, self.sheet.size
+        beside = area.width > 40 * size and sheet.chance(0.5)
+        room = area._replace(right=area.left + area.width / 2 - size) if beside else area
+        first = self._next_layout(room, words / 2)
+        if first is None:
+            return area.top
+        first = first.moved(area.left, area.top)
+        self._draw_grid(first)
+        # Without rules that end between them, only a wide gap tells two tables from one.
+        ruling = first.style.ruling
+        ruled = ruling.top and ruling.bottom and ruling.pen != "typed" and not ruling.gapped
+        gap = size * (sheet.rng.uniform(0.7, 2.5) if ruled else sheet.rng.uniform(3, 4.5))
+        room = area._replace(left=first.xs[-1] + gap) if beside else area.below(first.ys[-1] + gap)
+        second = self._next_layout(room, words / 2, alike=True) if room.height > 3 * size else None
+        if second is None or not (ruled or second.grid.header_rows):
+            return first.ys[-1]
+        second = second.moved(room.left, room.top)
+        self._draw_grid(second)
+        return max(first.ys[-1], second.ys[-1])
 
     def draw(self, area: Area, words: float) -> float:
         sheet, rng, size = self.sheet, self.sheet.rng, self.sheet.size
@@ -83,9 +112,7 @@ class TableSeries:
             y = sheet.lines(around, caption, font, caption_size, align) + size * rng.choice((0.1, 0.3, 0.6, 1.1))
         typed = style.size * (style.ruling.pen == "typed")
         layout = layout.moved(left, y + typed)
-        draw_fills_and_rules(sheet, layout)
-        draw_cells(sheet, layout)
-        sheet.n_tables += 1
+        self._draw_grid(layout)
         y = layout.ys[-1] + typed
         if sheet.chance(0.7 if place == "framed" else 0.4):
             y = notes(

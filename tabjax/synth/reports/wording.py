@@ -6,10 +6,12 @@ import datetime
 import functools
 import importlib
 import random
+import re
 import string
 
 import babel
 
+from tabjax.synth.fonts import choose_family, covers
 from tabjax.synth.reports.corpora import Corpora
 
 # Per language: its word list's locale, small words, then "table", "figure", "source", "note", "total", "page".
@@ -22,8 +24,15 @@ _LANGUAGES = {
     "nl": ("nl_NL", "de het van en in op voor met een per", "Tabel Figuur Bron Opmerking Totaal Pagina"),
     "pl": ("pl_PL", "i w na z do o od dla oraz według", "Tabela Wykres Źródło Uwaga Ogółem Strona"),
     "cs": ("cs_CZ", "a v na z do o pro podle se k", "Tabulka Graf Zdroj Poznámka Celkem Strana"),
+    "ru": ("ru_RU", "и в на с по для от из к о", "Таблица Рисунок Источник Примечание Итого Страница"),
+    "el": ("el_GR", "και το της των με για από σε", "Πίνακας Σχήμα Πηγή Σημείωση Σύνολο Σελίδα"),
+    "ja": ("ja_JP", "の に を は が と で", "表 図 出典 注 合計 ページ"),
+    "zh": ("zh_CN", "的 和 在 与 对 是", "表 图 来源 注 合计 页"),
 }  # fmt: skip
-_EXTRA_LETTERS = {"pl": "ąćęłńśźżŁŚŹŻ", "cs": "čďěňřťůČŘ"}
+_UNSPACED = ("ja", "zh")
+_EXTRA_LETTERS = {
+    "pl": "ąćęłńśźżŁŚŹŻ", "cs": "čďěňřťůČŘ", "ru": "жяЖЯ", "el": "αωάώΩ", "ja": "の図合計。", "zh": "图来计页。",
+}  # fmt: skip
 _NOUNS = """
 income revenue expenses assets liabilities equity cash tax interest sales costs profit loss margin capital debt loans
 deposits reserves dividends shares earnings investment depreciation inventory receivables payables grants funding budget
@@ -59,7 +68,8 @@ def _vocabulary(language: str) -> tuple[list[str], list[str], list[str], list[st
     surnames = getattr(people, "unisex_last_names", people.last_names)
     months = list(locale.months["format"]["wide"].values())
     # Some providers build their lists from sets, whose order changes from run to run.
-    return [word for word in words if len(word) > 2], countries, months, sorted(people.first_names), sorted(surnames)
+    words = [word for word in words if len(word) > 2 or language in _UNSPACED]
+    return words, countries, months, sorted(people.first_names), sorted(surnames)
 
 
 def capitalised(text: str) -> str:
@@ -69,8 +79,11 @@ def capitalised(text: str) -> str:
 class Wording:
     def __init__(self, rng: random.Random, corpora: Corpora) -> None:
         self.rng, self.corpora = rng, corpora
-        language = "en" if rng.random() < 0.84 else rng.choice(sorted(_LANGUAGES))
-        self.english = language == "en"
+        language = "en" if rng.random() < 0.76 else rng.choice((*sorted(_LANGUAGES), *_UNSPACED))
+        letters = _EXTRA_LETTERS.get(language, "")
+        if not covers(choose_family(rng, letters), letters):
+            language = "en"
+        self.english, self.unspaced = language == "en", language in _UNSPACED
         self.letters = _EXTRA_LETTERS.get(language, "")
         _, small, terms = _LANGUAGES[language]
         self._small = small.split()
@@ -92,6 +105,9 @@ class Wording:
                 words.append(rng.choice(_ADJECTIVES))
             else:
                 words.append(self.word())
+        if self.unspaced:
+            # Lines break at spaces only, so a long phrase keeps some.
+            words = ["".join(words[i : i + 3]) for i in range(0, count, 3)]
         return capitalised(" ".join(words))
 
     def row_label(self, most: int) -> str:
@@ -107,7 +123,8 @@ class Wording:
         real = self.english and self.corpora.paragraphs and self.rng.random() < 0.55
         while len(words) < count:
             words += self.rng.choice(self.corpora.paragraphs).split() if real else self._sentence()
-        return " ".join(words[:count]).rstrip(".,;:") + "."
+        text = " ".join(words[:count]).rstrip(".,;:") + "."
+        return re.sub(r"(?<=[^ -~])[.,]", "。", text) if self.unspaced else text
 
     def _sentence(self) -> list[str]:
         rng = self.rng
