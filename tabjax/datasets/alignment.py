@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from tabjax.datasets.matching import Finder, Match, digits, letters
-from tabjax.page import FIELD_NAMES, ITEM_ROLES, NONE, UNKNOWN, Labels, Page, hull
+from tabjax.page import FIELD_NAMES, ITEM_ROLES, NONE, UNKNOWN, Labels, Page, hull, kinds_among
 
 Item = dict[str, Match]  # By item role.
 
@@ -26,7 +26,7 @@ _LINES_ABOVE, _LINES_BELOW = 4, 6  # How far a table's header and totals may rea
 
 def align(page: Page, fields: Mapping[str, str], items: Sequence[Mapping[str, str]]) -> Labels:
     """`fields` maps field names, and each item maps item roles, to text; an empty text is not known."""
-    labels = Labels.unknown(len(page))
+    labels = Labels.unknown(len(page), kinds=kinds_among("invoice"))
     if not len(page):
         return labels
     finder = Finder(page)

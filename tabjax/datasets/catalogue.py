@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from tabjax.datasets import corrections, families, synthetic, ties
+from tabjax.datasets.bills import Cord, Deepform, Receipts, Sroie
 from tabjax.datasets.builder import PageBuilder, cache_dir
 from tabjax.datasets.ctdar import Ctdar
 from tabjax.datasets.deepcpcfg import Deepcpcfg
@@ -20,14 +21,18 @@ from tabjax.datasets.icdar2013 import Icdar2013
 from tabjax.datasets.pubtables1m import Pubtables1m
 from tabjax.datasets.rvlcdip import Rvlcdip
 from tabjax.datasets.scitsr import Scitsr
+from tabjax.datasets.tagged import Doclaynet, Tagged
 from tabjax.errors import InputError
 from tabjax.page import Page
 from tabjax.system import buckets
 
 PUBLIC_SETS = {
     builder.name: builder
-    for builder in (Ctdar, Deepcpcfg, DeepcpcfgExtended, Docbank, Docile, Icdar2013, Pubtables1m, Rvlcdip, Scitsr)
-}
+    for builder in (
+        Cord, Ctdar, Deepcpcfg, DeepcpcfgExtended, Deepform, Docbank, Docile, Doclaynet, Icdar2013, Pubtables1m,
+        Receipts, Rvlcdip, Scitsr, Sroie, Tagged,
+    )
+}  # fmt: skip
 
 
 def local_folder(data_dir: str | os.PathLike[str]) -> Path:

@@ -10,7 +10,7 @@ import numpy as np
 from jaxtyping import Float, Int
 
 from tabjax.geometry.boxes import box_array
-from tabjax.page import FIELD_NAMES, NONE, UNKNOWN, Labels
+from tabjax.page import FIELD_NAMES, NONE, UNKNOWN, Labels, kinds_among
 
 
 def coords_boxes(elements: Iterable[Element]) -> Float[np.ndarray, "box 4"]:
@@ -41,6 +41,7 @@ def report_labels(table: Int[np.ndarray, " word"], **known: np.ndarray) -> Label
         "item": np.full(n_words, NONE, np.int16),
         "item_role": np.full(n_words, NONE, np.int16),
         "fields": np.zeros((n_words, len(FIELD_NAMES)), np.int16),
+        "kinds": kinds_among("other"),
     }
     return Labels.unknown(n_words, **{**outside_tables(table), **no_invoice, **known})
 

@@ -29,7 +29,8 @@ def document_of(source: str, pages: Sequence[PageFindings], accept: float | None
     def parts(row: LineItem | Tax) -> dict[str, Field]:
         return {key: field(part) for key, part in item_parts(row).items()}
 
-    warnings = [warning for page in pages for part in (page, *page.views) for warning in part.warnings]
+    warnings = [warning for page in pages for warning in page.warnings]
+    warnings += [warning for found in views for warning in found.warnings]
     return Document(
         source=source,
         pages=tuple(page.info for page in pages),
