@@ -15,6 +15,8 @@ from tabjax.synth.invoices.text import NO_BREAK, Span, Text
 from tabjax.synth.invoices.wording import Market, favour_first
 
 _PREFIXES = "INV RE F FV R FA IN I FAC RG A SI FT VF INV FS B".split()  # noqa: SIM905
+_COUNTER_WORDS = ("円", "元", "원")  # Currency names that always follow the figures.
+_TAX_CODES = ("SZ", "SZ", "AB", "TN", "SE", "VZ", ("SR", "ZR"))  # For the standard rate, and for any other.
 
 
 def filled(rng: random.Random, pattern: str) -> str:
@@ -71,10 +73,27 @@ class Formats:
         leads = leads if market.sign_leads is None else market.sign_leads
         self._sign_leads = leads != (rng.random() < (0.4 if self.sign.isalpha() and leads else 0.1))
         self._sign_apart = rng.random() < (0.95 if self.sign.isalpha() else 0.15 if market.language == "en" else 0.8)
+        if market.language[:2] in ("zh", "ja", "ko") and self.sign != self.currency:
+            self._sign_leads, self._sign_apart = self.sign not in _COUNTER_WORDS, rng.random() < 0.15
+        elif self.sign in ("Rp", "Rp.", "RM"):
+            self._sign_leads, self._sign_apart = True, rng.random() < 0.6
         self._sign_far = self._sign_leads and rng.random() < 0.15
         self._code_follows = self._sign_leads and self.sign != self.currency and rng.random() < 0.15
-        self._negative = rng.choices(("-{}", "({})", "{}-"), (8, market.language == "en", 1))[0]
+        english, japanese = market.language == "en", market.language == "ja"
+        negatives = {"-{}": 8, "({})": english, "{}-": not japanese, "▲{}": 5 * japanese}
+        negatives |= {f"{{}}{NO_BREAK}CR": 0.5 * english, f"{{}}{NO_BREAK}cr": 0.3 * english, "{}CR": 0.3 * english}
+        self._negative = rng.choices(list(negatives), list(negatives.values()))[0]
         self._whole = rng.choices((None, "", separators[-1] + "-"), (90, 8, 2))[0]  # What replaces zero cents.
+        if not market.decimals:
+            endings = ("", separators[-1] + "00", separators[-1] + "-")
+            self._whole = rng.choices(endings, (7, 2, 1) if market.country == "ID" else (1, 0, 0))[0]
+        # Marks from handwriting, which keep figures from being added to an amount.
+        equals_share = 0.06 if market.country in ("RU", "UA", "IN") else 0.002
+        self._cents_mark = (separators[-1], "=" if rng.random() < equals_share else separators[-1])
+        self._closes_total = japanese and self._sign_leads and rng.random() < 0.4
+        self._standard_rate = Decimal(market.rates[0])
+        self._tax_codes = rng.choice(_TAX_CODES) if rng.random() < 0.03 else None
+        self._tax_code_apart = rng.random() < 0.5
         self._percent = rng.choice(("{}%", "{}%", "{} %" if market.language != "en" else "{}%"))
         self._percent_places = rng.choice((0, 0, 0, 0, 1, 2))
         self.quantity_places = rng.choice((0, 0, 0, 0, 0, 1, 2, 2, 3))
@@ -88,14 +107,25 @@ class Formats:
         number = self.number(value, self._percent_places)
         return self._percent.format(number).replace(" ", NO_BREAK) if sign else number
 
-    def money(self, value: Decimal, *fields: str, sign: bool = True, code: bool = False, tabular: bool = False) -> Text:
-        """An amount that is the value of `fields`; `code` allows a currency code after a leading symbol.
+    def money(
+        self,
+        value: Decimal,
+        *fields: str,
+        sign: bool = True,
+        code: bool = False,
+        tabular: bool = False,
+        tax_rate: Decimal | None = None,
+    ) -> Text:
+        """An amount that is the value of `fields`; `code` marks a grand total, which a currency code may follow.
 
-        In `tabular` amounts a leading symbol may stand far left, as spreadsheets put it.
+        In `tabular` amounts a leading symbol may stand far left, as spreadsheets put it. An item's amount may be
+        followed by a letter for its `tax_rate`.
         """
-        figures = self.number(abs(value), self._decimals)
+        figures = self.number(abs(value), self._decimals).replace(*self._cents_mark)
         if self._whole is not None and value == int(value):
             figures = self.number(abs(value)) + self._whole
+        if code and sign and self._closes_total and value > 0:
+            figures += "-"
         if sign and not self._sign_apart:
             figures = self.sign + figures if self._sign_leads else figures + self.sign
         text = [Span(self._negative.format(figures) if value < 0 else figures, fields)]
@@ -103,6 +133,12 @@ class Formats:
             gap = max(1, 2 * (11 - len(figures))) if tabular and self._sign_far else 1
             apart = [Span(self.sign, ("currency",)), Span(NO_BREAK * gap)]
             text = apart + text if self._sign_leads else text + apart[::-1]
+        if self._tax_codes and tax_rate is not None:
+            letter = self._tax_codes[tax_rate != self._standard_rate]
+            if self._tax_code_apart or not text[-1].text[-1].isdigit():
+                text += [Span(NO_BREAK), Span(letter, role="other")]
+            else:
+                text[-1] = text[-1]._replace(text=text[-1].text + letter)
         return text + [Span(NO_BREAK), Span(self.currency, ("currency",))] if code and self._code_follows else text
 
     def month(self, date: datetime.date) -> str:

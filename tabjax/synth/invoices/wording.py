@@ -7,11 +7,18 @@ import functools
 import random
 import re
 import tomllib
+import unicodedata
 from collections.abc import Sequence
 from importlib import resources
 from typing import Any, TypeVar
 
 Option = TypeVar("Option")
+
+# Keys that a language file may add, where Faker has nothing or the Western forms of names are wrong.
+_NAME_KEYS = (
+    "streets", "cities", "first_names", "last_names", "words", "brands", "honorifics",
+    "address_forms", "person_forms", "company_forms", "banks",
+)  # fmt: skip
 
 
 def _read(name: str) -> dict[str, Any]:
@@ -66,12 +73,23 @@ def choose_market(rng: random.Random, held_out: bool = False) -> Market:
 def phrases(language: str) -> dict[str, list[str]]:
     own = _read(f"languages/{language}")
     inherited = {} if language == "en" else phrases(own.pop("inherits", "en"))
-    return inherited | {key: re.split(r"[|\n]", text) for key, text in own.items()}
+    return inherited | {key: re.split(r"[|\n]", text) for key, text in own.items() if key not in _NAME_KEYS}
+
+
+@functools.cache
+def local_names(language: str) -> dict[str, list[str]]:
+    """The language's own names, and the forms in which it puts them together. None is inherited."""
+    return {key: re.split(r"[|\n]", text) for key, text in _read(f"languages/{language}").items() if key in _NAME_KEYS}
 
 
 @functools.cache
 def alphabet(language: str) -> str:
-    return "".join(sorted({letter for options in phrases(language).values() for letter in "".join(options)}))
+    texts = (*phrases(language).values(), *local_names(language).values())
+    return "".join(sorted({letter for options in texts for letter in "".join(options)}))
+
+
+def has_latin_script(language: str) -> bool:
+    return unicodedata.name(phrases(language)["title"][0][0]).startswith("LATIN")
 
 
 def favour_first(rng: random.Random, options: Sequence[Option]) -> Option:
@@ -87,7 +105,7 @@ class Wording:
         self._labels: dict[str, str] = {}
         self._bilingual = language != "en" and rng.random() < 0.05
         self._shortens = rng.random() < 0.08
-        self._case = rng.choices((str, str.upper, _title_case), (70, 15, 15 if language == "en" else 4))[0]
+        self._case = rng.choices((str, _capitals, _title_case), (70, 15, 15 if language == "en" else 4))[0]
 
     def pick(self, key: str) -> str:
         """A fresh choice among all the alternatives, evenly."""
@@ -116,6 +134,11 @@ class Wording:
 
     def cased(self, label: str) -> str:
         return self._case(label)
+
+
+def _capitals(label: str) -> str:
+    """Greek drops its accents in capitals."""
+    return label.upper().translate(str.maketrans("ΆΈΉΊΌΎΏ", "ΑΕΗΙΟΥΩ"))  # noqa: RUF001
 
 
 def _title_case(label: str) -> str:
