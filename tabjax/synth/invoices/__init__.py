@@ -1,4 +1,4 @@
-"""Labelled synthetic invoices and credit notes, composed from independent choices of wording, blocks and style."""
+"""Labelled synthetic invoices, receipts and their kin, composed from independent choices of wording, blocks and style."""
 
 from __future__ import annotations
 
@@ -7,12 +7,14 @@ from pathlib import Path
 
 import numpy as np
 
-from tabjax.page import FIELD_NAMES, Page
+from tabjax.page import FIELD_NAMES, Page, kinds_among
 from tabjax.synth.canvas import Canvas, Sample
 from tabjax.synth.invoices.content import Invoice
 from tabjax.synth.invoices.dice import Dice
+from tabjax.synth.invoices.kinds import KINDS
 from tabjax.synth.invoices.pages import Pages
 from tabjax.synth.invoices.style import Style
+from tabjax.synth.invoices.till import TillReceipt
 from tabjax.synth.noise import ocr_noise
 
 __all__ = ["generate"]
@@ -42,19 +44,39 @@ def _true_fields(invoice: Invoice, pages: list[Page]) -> dict[str, str | None]:
     return fields
 
 
+def _true_taxes(invoice: Invoice, pages: list[Page]) -> list[dict[str, str | None]]:
+    """The rate, base and tax at each rate, as far as they are printed."""
+    flags = np.concatenate([page.labels.fields for page in pages if page.labels])
+    printed = {key: (flags[:, FIELD_NAMES.index(f"tax_detail_{key}")] == 1).any() for key in ("rate", "base", "tax")}
+    taxes = [part[1:] for part in invoice.tax_parts] or [(rate, *sums) for rate, sums in invoice.bill.taxes.items()]
+    return [
+        {key: f"{value:f}" if printed[key] else None for key, value in zip(printed, values, strict=True)}
+        for values in taxes
+        if any(printed.values())
+    ]
+
+
+def _with_kinds(page: Page, kinds: tuple[str, ...]) -> Page:
+    return page.replace(labels=page.labels and dataclasses.replace(page.labels, kinds=kinds_among(*kinds)))
+
+
 def generate(seed: int, data_dir: Path | None = None) -> Sample:
-    """The invoice that `seed` stands for. All its content is invented, so `data_dir` is not read."""
+    """The document that `seed` stands for. All its content is invented, so `data_dir` is not read."""
     return compose(Dice(f"invoice {seed}"))
 
 
-def compose(rng: Dice) -> Sample:
-    invoice, canvas = Invoice(rng), Canvas()
-    pages = Pages(Style(invoice))
-    pages.draw(canvas)
-    sample = canvas.finish(language=invoice.market.language, line_items=pages.table.columns.truth())
-    sample.truth["fields"] = _true_fields(invoice, sample.pages)
+def compose(rng: Dice, kind: str | None = None, held_out: bool = False) -> Sample:
+    invoice, canvas = Invoice(rng, kind, held_out), Canvas()
+    layout = (TillReceipt if invoice.genre == "till" else Pages)(Style(invoice))
+    layout.draw(canvas)
+    sample = canvas.finish(language=invoice.market.language, kind=invoice.kind)
+    sample.truth.update(fields=_true_fields(invoice, sample.pages), taxes=_true_taxes(invoice, sample.pages))
+    if (items := layout.truth()) is not None:
+        sample.truth["line_items"] = items
+    # Later pages need not show what the document is.
+    pages = [_with_kinds(page, tuple(KINDS) if index else layout.kinds) for index, page in enumerate(sample.pages)]
     rng.content("noise")
-    if rng.random() < (0.35 if invoice.typewritten else 0.05):
+    if rng.random() < (0.35 if invoice.typewritten or invoice.genre == "till" else 0.05):
         noise, strength = np.random.default_rng(rng.getrandbits(64)), rng.uniform(0.2, 1)
-        return dataclasses.replace(sample, pages=[ocr_noise(page, noise, strength) for page in sample.pages])
-    return sample
+        pages = [ocr_noise(page, noise, strength) for page in pages]
+    return dataclasses.replace(sample, pages=pages)

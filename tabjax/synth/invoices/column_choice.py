@@ -16,6 +16,12 @@ def choose_columns(style: Style) -> list[str]:
     if style.till_roll:
         measures = style.some(quantity=0.7, unit_price=0.6, discount=discounted)
         return ["description", *measures, "amount"] if style.chance(0.7) else [*measures, "description", "amount"]
+    if invoice.genre == "open_items":
+        return [*style.some(position=0.15, date=0.5), "description", *style.some(other=0.3), "amount"]
+    if invoice.genre == "hotel" and style.chance(0.7):
+        return ["date", "description", *style.some(other=0.3, tax_rate=0.3 * bool(bill.taxes)), "amount"]
+    if invoice.genre in ("utility", "cloud") and style.chance(0.65 if single else 0.15):
+        return ["description", *style.some(other=0.25, tax_rate=0.2 * bool(bill.taxes)), "amount"]
     if not discounted and not style.is_form and style.chance((0.3 if single else 0.03) + 0.3 * invoice.typewritten):
         return [*style.some(position=0.1, date=0.2, code=0.08), "description", *style.some(quantity=0.2), "amount"]
     detailed = invoice.market.language in ("pl", "cs", "sk") or invoice.market.country in ("IN", "BR")

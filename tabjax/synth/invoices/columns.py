@@ -6,7 +6,7 @@ import itertools
 from decimal import Decimal
 
 from tabjax.page import ITEM_KEYS
-from tabjax.synth.invoices.bill import ZERO, Item, cents
+from tabjax.synth.invoices.bill import ZERO, Item
 from tabjax.synth.invoices.column_choice import LEVY, OTHERS, TAX_HALVES, choose_columns
 from tabjax.synth.invoices.formats import filled
 from tabjax.synth.invoices.style import Style
@@ -157,15 +157,15 @@ class Columns:
         for column, template in zip(OTHERS, self._others, strict=True):
             strings[column] = string(invoice.fill(filled(style.rng, template))) if column in self.names else ""
         texts = {column: plain(text) if text and column not in self._blank else [] for column, text in strings.items()}
-        for column, price in (("unit_price", item.unit_price), ("list_price", cents(item.unit_price * 6 / 5))):
+        for column, price in (("unit_price", item.unit_price), ("list_price", invoice.rounded(item.unit_price * 6 / 5))):
             money = formats.money(price, sign=self._price_sign, tabular=True)
             texts[column] = plain(formats.number(price)) if self._bare_prices else money
         amounts = {"net": item.net, "tax": item.tax, self.amount_column: self.amount(item)}
         amounts |= dict.fromkeys(("second_tax", "third_tax"), ZERO)
-        amounts |= {"central_tax": cents(item.tax / 2), "state_tax": item.tax - cents(item.tax / 2)}
-        amounts["levy_base"] = cents(item.net * self._levied_share)
-        amounts["levy"] = cents(amounts["levy_base"] * self._levy_rate / 100)
-        amounts["undiscounted"] = cents(item.quantity * item.unit_price)
+        amounts |= {"central_tax": invoice.rounded(item.tax / 2), "state_tax": item.tax - invoice.rounded(item.tax / 2)}
+        amounts["levy_base"] = invoice.rounded(item.net * self._levied_share)
+        amounts["levy"] = invoice.rounded(amounts["levy_base"] * self._levy_rate / 100)
+        amounts["undiscounted"] = invoice.rounded(item.quantity * item.unit_price)
         texts |= {column: self.money(value) for column, value in amounts.items()}
         if self._discount_in_money and not invoice.bill.gross_prices:
             saved = item.net - amounts["undiscounted"]

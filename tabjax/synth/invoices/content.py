@@ -8,9 +8,10 @@ import re
 from collections.abc import Callable
 from decimal import Decimal
 
-from tabjax.synth.invoices.bill import invent_bill, random_price
+from tabjax.synth.invoices.bill import invent_bill, random_price, rounded
 from tabjax.synth.invoices.dice import Dice
 from tabjax.synth.invoices.formats import Formats, filled, grouped, identifier, invoice_number
+from tabjax.synth.invoices.kinds import KINDS, PAYABLE, UNTOTALLED, choose_genre, choose_kind
 from tabjax.synth.invoices.parties import Party, invent_iban, invent_party, invented_word, person, pool
 from tabjax.synth.invoices.text import Pair, Text, joined, plain, string, valued
 from tabjax.synth.invoices.wording import Wording, choose_market, phrases
@@ -28,21 +29,33 @@ _SPECIFICATIONS = (
     "#/#",
     "20##",
 )
+_GOODS_SHARES = {"cloud": 0, "hotel": 0, "utility": 0, "marketplace": 1, "till": 1, "unpriced": 1}
+_GENRE_ITEMS = {"utility": "utility_items", "till": "shop_items"}
+_ENGLISH_GENRE_ITEMS = {"cloud": "cloud_items", "hotel": "hotel_items"}
+_TAX_PAIRS = {"IN": (0.75, "CGST", "SGST"), "CA": (0.5, "GST", "PST"), "US": (0.12, "State tax", "County tax")}
 
 
 class Invoice:
-    def __init__(self, rng: Dice) -> None:
+    def __init__(self, rng: Dice, kind: str | None = None, held_out: bool = False) -> None:
         self.rng = rng
         rng.layout("market")
-        self.market = market = choose_market(rng)
-        self.typewritten = rng.random() < (0.33 if market.country == "US" else 0.04)
+        self.market = market = choose_market(rng, held_out=held_out)
+        self.kind = kind or choose_kind(rng)
+        self.genre = choose_genre(rng, self.kind)
+        self.payable, self.totalled = self.kind in PAYABLE, self.genre not in UNTOTALLED
+        self.typewritten = rng.random() < (0.25 if market.country == "US" else 0.03) and self.genre == "general"
+        self.invoice_word = phrases(market.language)["title"][0]
+        self._labels: dict[str, str] = {}
         self.words, self.formats = Wording(rng, market.language), Formats(rng, market)
         rng.content("invoice")
-        self.bill = invent_bill(rng, market, 0.25 if self.typewritten else 0.62 if market.country == "US" else 0.87)
+        tax_share = 0.25 if self.typewritten else 0.62 if market.country == "US" else 0.87
+        self.bill = invent_bill(rng, market, tax_share, self.kind, self.genre)
         abroad = 0.2 if market.language == "en" and not self.typewritten else 0.05
+        shares = {"sender": 0.13 * (self.genre == "general"), "recipient": 0.3, "ship_to": 0.4}
+        self.is_person = {role: rng.random() < share for role, share in shares.items()}
         self.sender, self.recipient, self.third_party = (
-            invent_party(rng, choose_market(rng) if rng.random() < abroad else market, market.language, person_share)
-            for person_share in (0.13, 0.3, 0.4)
+            invent_party(rng, choose_market(rng) if rng.random() < abroad else market, market.language, is_person)
+            for is_person in self.is_person.values()
         )
         if rng.random() < 0.07:
             self.sender = self._specimen(self.sender, "sender")
@@ -54,10 +67,33 @@ class Invoice:
         self.number = invoice_number(rng, self.issued)
         if rng.random() < 0.012:
             self.number = rng.choice((str.upper, str.lower))(invented_word(rng))
-        self.title = self.words.label("title_credit" if self.bill.credit else "title")
-        self._sells_goods = rng.choice((0, 0, 0.5, 1, 1))
+        self.title = self._title()
+        self.tax_parts = self._tax_parts()
+        self._sells_goods = _GOODS_SHARES.get(self.genre, rng.choice((0, 0, 0.5, 1, 1)))
         self._values = self._fixed_values()
         self._fresh = self._fresh_values()
+
+    def _title(self) -> str:
+        if self.kind == "invoice":
+            return self.words.label("title")
+        title = self.words.cased(self.words.usual(KINDS[self.kind].title))
+        return f"{self.rng.randint(1, 3)}. {title}" if self.kind == "reminder" and self.rng.random() < 0.2 else title
+
+    def _tax_parts(self) -> list[tuple[str, Decimal, Decimal, Decimal]]:
+        """The name, rate, base and amount of each of two taxes that share the bill's one rate, if they do."""
+        share, first, second = _TAX_PAIRS.get(self.market.country, (0, "", ""))
+        if self.rng.random() >= share or len(self.bill.taxes) != 1 or not self.bill.tax:
+            return []
+        ((rate, (base, tax)),) = self.bill.taxes.items()
+        part = rate / 2 if self.market.country == "IN" else Decimal(min(5, int(rate) - 1))
+        amount = self.rounded(tax * part / rate)
+        return [(first, part, base, amount), (second, rate - part, base, tax - amount)]
+
+    def rounded(self, value: Decimal) -> Decimal:
+        return rounded(value, self.market)
+
+    def price(self) -> Decimal:
+        return random_price(self.rng, self.market)
 
     def _specimen(self, party: Party, role: str) -> Party:
         """`party` with a name made of the words of labels, as in samples and templates."""
@@ -122,7 +158,7 @@ class Invoice:
             "person": lambda: person(rng, self.market),
             "city": lambda: rng.choice(pool(self.market.locale, "city")),
             "service": lambda: self.words.pick("services"),
-            "money": lambda: string(formats.money(random_price(rng))),
+            "money": lambda: string(formats.money(self.price())),
             "percent": lambda: formats.percent(Decimal(rng.choice(("1.5", "2", "5", "8", "10")))),
             "factor": lambda: formats.number(Decimal(rng.randrange(500, 30000)) / 1000),
             "other_iban": lambda: grouped(invent_iban(rng, self.market)[:8] + "X" * 10 + filled(rng, "####")),
@@ -151,10 +187,26 @@ class Invoice:
         return [span for span in text if span.text]
 
     def sentence(self, key: str) -> Text:
-        return self.fill(self.words.pick(key))
+        return self.fill(self.template(key))
+
+    def _suits(self, phrase: str) -> bool:
+        """Only what asks for money speaks of "this invoice"."""
+        return self.payable or self.invoice_word[:6].lower() not in phrase.lower()
+
+    def template(self, key: str) -> str:
+        options = phrases(self.market.language)[key]
+        if not key.startswith("intro_"):
+            options = list(filter(self._suits, options)) or options
+        return self.rng.choice([text for text in options if self.totalled or "{amount_" not in text] or ["{word}"])
 
     def label(self, key: str) -> Text:
-        return plain(self.words.label(key))
+        if key not in self._labels:
+            own = key
+            if key == "invoice_id" and self.kind != "invoice":
+                own = KINDS[self.kind].number if self.rng.random() < 0.7 else "number"
+            label = self.words.label(own)
+            self._labels[key] = label if self._suits(label) else self.words.cased(self.template(own))
+        return plain(self._labels[key])
 
     def pair(self, key: str) -> Pair:
         """The label and value for a field, or for one of the distractors."""
@@ -164,6 +216,14 @@ class Invoice:
         if distractor := {"other_id": "code", "other_date": "date", "other_person": "person"}.get(key):
             return plain(self.words.cased(self.words.pick(key))), self.value(distractor)
         label = re.sub("^(sender|recipient)_|_number$(?<=phone_number)|^amount_", "", key)
+        if key == "date_due" and not self.payable:
+            return self.pair("other_date") if self.kind != "quote" else (self.label("valid_until"), self.value("date"))
+        if key == "order_id" and self.kind == "order":
+            return self.pair("other_id")
+        if key in ("amount_due", "amount_total") and not self.payable:
+            return (self.label("total"), self.value("amount_total")) if self.totalled else self.pair("other_id")
+        if key == "creditor_id":  # It looks like an IBAN.
+            return self.label(key), plain(filled(self.rng, f"{self.market.country}##ZZZ###########"))
         if key == "date_due" and self.rng.random() < 0.04:  # Terms in place of a date.
             return self.label(key), self.value("terms")
         return self.label("recipient" if key == "recipient_name" else label), self.value(key)
@@ -175,6 +235,12 @@ class Invoice:
 
     def description(self, wordiness: float) -> str:
         rng = self.rng
+        if self.genre == "open_items":
+            return string(self.fill(rng.choice(("{0} {{code}}", "{0} {{code}}, {{date}}")).format(self.invoice_word)))
+        own = (_GENRE_ITEMS | (_ENGLISH_GENRE_ITEMS if self.market.language == "en" else {})).get(self.genre)
+        if own and rng.random() < 0.7:
+            endings = ("", "", " {word}") if self.genre in ("till", "hotel") else ("", "", "", " {period}", " ({month})")
+            return string(self.fill(self.words.pick(own) + rng.choice(endings)))
         if rng.random() < 0.02:
             return string(self.value(rng.choice(("period", "code", "web", "month"))))
         kind = "goods" if rng.random() < self._sells_goods else "services"

@@ -17,7 +17,7 @@ _PICTURE_DPI = 75  # A4 becomes Holeček's 620 by 877 pixels.
 
 
 def generate(seed: int, data_dir: Path | None = None) -> Sample:
-    sample = compose(Dice(f"member {seed}", family=f"family {seed // FAMILY_SIZE}"))
+    sample = compose(Dice(f"member {seed}", family=f"family {seed // FAMILY_SIZE}"), "invoice")
     with pdfium.PdfDocument(sample.pdf) as document:
         pictures = [np.array(page.render(_PICTURE_DPI / 72, grayscale=True).to_pil()) for page in document]
     pages = [page.replace(image=picture) for page, picture in zip(sample.pages, pictures, strict=True)]

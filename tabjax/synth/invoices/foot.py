@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from tabjax.synth.invoices import pairs
-from tabjax.synth.invoices.bill import ZERO, random_price
+from tabjax.synth.invoices.bill import ZERO
 from tabjax.synth.invoices.boxes import Box, aligned, line, paragraph, picture, rule, stack
 from tabjax.synth.invoices.formats import filled
 from tabjax.synth.invoices.grid import small_grid
@@ -34,7 +34,7 @@ def _bank_pairs(style: Style, extras: float = 1.0) -> list[Pair]:
     keys = style.some(
         account_holder=0.3 * extras, bank=0.65, account_number=local, bank_number=0.8 * local, iban=iban,
         bic=0.75 if iban else 0.3, payment_reference=0.25 * extras, date_due=0.1 * extras, terms=0.06 * extras,
-        other_pair=0.12 * extras,
+        other_pair=0.12 * extras, creditor_id=0.15 * (style.invoice.formats.currency == "EUR" and bool(market.iban)),
     )  # fmt: skip
     return list(map(style.invoice.pair, keys))
 
@@ -47,7 +47,7 @@ def bank_block(style: Style, width: float) -> Box:
 
 
 def sentences(style: Style, key: str, count: int, width: float, align: str = "left") -> Box:
-    templates = dict.fromkeys(style.invoice.words.pick(key) for _ in range(count))
+    templates = dict.fromkeys(style.invoice.template(key) for _ in range(count))
     texts = [style.invoice.fill(template) for template in templates]
     pen = style.small if key == "notes" and style.chance(0.4) else style.pen
     boxes = [paragraph(text, pen, width, align) for text in ([joined(texts)] if style.chance(0.4) else texts)]
@@ -69,7 +69,7 @@ def _history(style: Style) -> Box:
     invoice, money = style.invoice, style.invoice.formats.money
     if invoice.market.language == "en" and style.chance(0.35):
         labels = invoice.words.pick("ageing").split(",")
-        amounts = [(plain(label), money(random_price(style.rng) if style.chance(0.4) else ZERO)) for label in labels]
+        amounts = [(plain(label), money(invoice.price() if style.chance(0.4) else ZERO)) for label in labels]
         return pairs.strip(style, amounts, style.width, True).tagged(**style.region("other"))
     columns = [("other_date", "date"), ("other_id", "code"), ("paid", "money")]
     if style.chance(0.5):
@@ -126,7 +126,7 @@ def _slip(style: Style) -> Box:
     return slip.tagged(**style.region("other"))
 
 
-def closing_boxes(style: Style, bank_share: float) -> list[Box]:
+def closing_boxes(style: Style, bank_share: float, needs_slip: bool = False) -> list[Box]:
     rng, width = style.rng, style.width
     align = rng.choice(("left", "left", "left", "centre"))
     builders = {
@@ -149,12 +149,16 @@ def closing_boxes(style: Style, bank_share: float) -> list[Box]:
         "signature": lambda: _signature(style),
         "slip": lambda: _slip(style),
     }
+    if not style.invoice.payable:
+        keys = style.some(bank=bank_share / 2, notes=0.45, small_print=0.06, signature=0.3)
+        return [builders[key]() for key in keys]
     if style.till_roll:
         return [builders[key]() for key in style.some(terms=0.3, notes=0.8, code=0.3)]
     keys = style.some(payment=0.5, terms=0.15, bank=bank_share, notes=0.55, history=0.05, small_print=0.08, code=0.04)
     if style.chance(0.4):
         rng.shuffle(keys)
-    return [builders[key]() for key in keys + style.some(strip=0.04, remit=0.05, signature=0.22, slip=0.05)]
+    slip_share = 1 if needs_slip else 0.35 if style.invoice.genre == "utility" else 0.04
+    return [builders[key]() for key in keys + style.some(strip=0.04, remit=0.05, signature=0.18, slip=slip_share)]
 
 
 def footer(style: Style, needs_sender: bool) -> Box:

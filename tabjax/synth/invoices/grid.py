@@ -126,10 +126,11 @@ class Grid:
 
 
 def small_grid(
-    style: Style, labels: list[Text], rows: list[list[Text]], width: float, stretch: bool, align: str
+    style: Style, labels: list[Text], rows: list[list[Text]], width: float, stretch: bool, align: str | list[str], items: bool = False
 ) -> Box:
-    """A header over a few rows, at most `width` wide, and exactly so if `stretch`."""
+    """A header over a few rows, at most `width` wide, and exactly so if `stretch`. The rows may be line `items`."""
     grid, pen = Grid(style), style.pen
+    aligns = [align] * len(labels) if isinstance(align, str) else align
 
     def needed(measure: Any) -> list[float]:
         return [
@@ -146,7 +147,9 @@ def small_grid(
     extra = slack if stretch else min(slack, style.rng.uniform(4, 30))
     grid.widths = [column * scale + extra for column in widths]
     body = [
-        grid.row(index, [Cell(column, [(text, pen)], align) for column, text in enumerate(row) if text])
+        grid.row(index, [Cell(column, [(text, pen)], aligns[column]) for column, text in enumerate(row) if text])
         for index, row in enumerate(rows, 1)
     ]
-    return stack([grid.header(labels, [align] * len(labels)), *body, grid.closing()])
+    for number, box in enumerate(body) if items else ():
+        box.tagged(item=number, item_role="other")
+    return stack([grid.header(labels, aligns), *body, grid.closing()])

@@ -45,9 +45,18 @@ class Head:
             self._letter, self.plan = False, rng.choice(_BOXED if style.is_form else _TILL)
         if style.chance(0.03):
             self.plan = self.plan.replace("R", ".").replace("H", ".")
+        if "T" not in self.plan and style.invoice.kind != "invoice":
+            self.plan += "/T"
+        if not style.invoice.totalled:
+            self.plan = self.plan.replace("A", ".")
+        if style.chance(0.3 if style.invoice.genre in ("utility", "cloud", "hotel") else 0.07):
+            self.plan = self.plan.replace("S", "." if "L" in self.plan else "L")  # No block names the sender.
+        if style.invoice.genre == "marketplace" and "S" not in self.plan:
+            self.plan += "/S|H"
         side_by_side = any("S" in row and "R" in row for row in self.plan.split("/"))
-        self._addresses = Addresses(style, self._letter, side_by_side, under_logo="LS" in self.plan)
+        self._addresses = Addresses(style, self._letter, side_by_side, under_logo="LS" in self.plan and style.invoice.genre != "marketplace")
         self._title = self._title_text()
+        self.titled = bool(self._title) and "T" in self.plan
         self._info = self._info_pairs()
 
     def _random_plan(self) -> str:
@@ -65,7 +74,7 @@ class Head:
         style, invoice = self.style, self.invoice
         title = upper(plain(invoice.title)) if style.chance(0.4) else plain(invoice.title)
         if style.chance(0.45 if self._letter else 0.65) and "I" in self.plan:
-            return title if style.chance(0.75 if invoice.typewritten else 0.95) else []
+            return title if invoice.kind != "invoice" or style.chance(0.75 if invoice.typewritten else 0.93) else []
         if style.chance(0.18):
             return invoice.sentence("heading_line")
         forms = (
@@ -104,8 +113,21 @@ class Head:
             if key not in further:
                 keys.insert(style.rng.randint(0, len(keys)) if style.chance(0.45) else len(keys), key)
         info = {"I": list(map(invoice.pair, keys)), "J": list(map(invoice.pair, further))}
+        if invoice.market.language == "en" and invoice.genre in ("utility", "hotel", "cloud", "marketplace"):
+            for entry in dict.fromkeys(invoice.words.pick(f"{invoice.genre}_pair") for _ in range(style.rng.randint(0, 4))):
+                label, value = entry.split("=")
+                info["J" if "J" in self.plan else "I"].append((plain(invoice.words.cased(label)), invoice.fill(value)))
+        if "date_issue" in keys and style.chance(0.05):
+            info["I"][keys.index("date_issue")] = invoice.label("col_date"), invoice.value("date_issue")
         if "date_issue" in keys and self._letter and style.chance(0.1):  # The place stands for the date's label.
             info["I"][keys.index("date_issue")] = invoice.value("sender_city"), invoice.value("date_issue")
+        if invoice.kind == "credit_note" and style.chance(0.45):  # The invoice that it corrects.
+            info["I"].append((plain(invoice.words.label("invoice_id")), invoice.value("code")))
+            if style.chance(0.5):
+                info["I"].append((plain(f"{invoice.words.usual('col_date')} ({invoice.invoice_word})"), invoice.value("date")))
+        elif invoice.kind == "invoice" and style.chance(0.1):
+            earlier = invoice.label(style.rng.choice(("id_quote", "id_delivery_note")))
+            info["I"].insert(style.rng.choice((0, len(info["I"]), len(info["I"]))), (earlier, invoice.value("code")))
         if style.chance(0.12):  # A form has labels that were left blank.
             block = info["J" if "J" in self.plan else "I"]
             for key in style.some(order_id=0.4, other_id=0.7, other_person=0.5, date_supply=0.3, date_due=0.2):
@@ -122,7 +144,9 @@ class Head:
         if style.chance(0.3):
             return mark if style.chance(0.7) else Box(0, mark.height)
         text = valued(name, "sender_name")
-        if style.chance(0.3) and " " in name:  # A brand is only part of the name.
+        if self.invoice.genre == "marketplace":  # The market's own brand; the seller is named below.
+            text = self.invoice.value("word")
+        elif style.chance(0.3) and " " in name:  # A brand is only part of the name.
             text = doubted(valued(name.split()[0].strip(","), "sender_name"))
         text = upper(text) if style.chance(0.25) else text
         pen = pen.scaled(max(0.55, min(1, (width - 55) / pen.width(text))))
@@ -148,10 +172,11 @@ class Head:
             value = info.pop(0)[1]  # Under the title a number or date needs no label.
             prefix = style.rng.choice(("#", "# ", "", "{number} ")) if value[0].fields == ("invoice_id",) else ""
             lines.append(paragraph(self.invoice.fill(prefix) + value, style.pen.scaled(1.1), width, align))
-        if style.chance(0.5 if self.invoice.bill.credit else 0.04):  # The document that this one refers to.
+        if style.chance(0.3 if self.invoice.bill.credit else 0.04):  # The document that this one refers to.
             words = self.invoice.words
             earlier = {"invoice_id": self.invoice.value("code"), "date_issue": self.invoice.value("date")}
-            kind = plain(f"{words.usual('refers_to')} {words.usual('title')}")
+            others = ("title",) if self.invoice.bill.credit else ("title_quote", "title_order", "title_delivery_note")
+            kind = plain(words.usual(style.rng.choice(others)))
             lines.append(
                 paragraph(self.invoice.fill(words.pick("heading_line"), title=kind, **earlier), style.pen, width)
             )

@@ -33,5 +33,8 @@ class ItemList:
             rows += [self._grid.row(index, [label, value]).tagged(item=number, item_role="other")] * bool(texts[name])
         return stack([Box(0, style.pen.size * bool(number)), *rows])
 
+    def truth(self) -> list[dict[str, str | None]]:
+        return self.columns.truth()
+
     def carried(self, after: Row, next_page: bool) -> Box:
         return Box()

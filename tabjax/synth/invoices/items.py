@@ -152,7 +152,7 @@ class ItemTable:
     def _breakdown(self, number: int, column: int) -> list[list[Cell]]:
         """Parts of an item's amount in smaller type, as on bills for cloud services."""
         amount, tags = self.columns.amount(self.invoice.bill.items[number]), {"item": number, "item_role": "other"}
-        part, pen = self.style.rng.choice((ZERO, round(amount / 5, 2))), self._pen.scaled(0.85)
+        part, pen = self.style.rng.choice((ZERO, self.invoice.rounded(amount / 5))), self._pen.scaled(0.85)
         return [
             [
                 Cell(column, [(plain("    ") + self.invoice.label(key), pen)], tags=tags),
@@ -181,6 +181,8 @@ class ItemTable:
     def _add_items(self) -> None:
         style, grid, count = self.style, self._grid, len(self._names)
         sectioned, section_sums, reheaded = style.chance(0.13), style.chance(0.4), style.chance(0.2)
+        for label, value in self._totals.earlier_rows() if self._totals.brought_forward else ():
+            self._add(self._loose_row(label, value, self._pen))
         first, section_start = style.rng.choice((0, self._names.index("description"))), ZERO
         for number, item in enumerate(self.invoice.bill.items):
             if sectioned and (not number or style.chance(0.3)):
@@ -211,6 +213,11 @@ class ItemTable:
                 row.overridden(**AMBIGUOUS, line_items=UNKNOWN)  # Nothing tells such rows from a block under the table.
             self._add(row.tagged(**region))
 
+    def _loose_row(self, label: Text, value: Text, pen: Pen) -> Box:
+        """A row that looks like an item and is none."""
+        column = self._names.index("description")
+        return self._grid.row(self._index, [Cell(column, [(label, pen)]), self._sum_cell(self._last, value, pen)])
+
     def _sum_cell(self, column: int, text: Text, pen: Pen) -> Cell:
         room = self._grid.widths[column] - 2 * self._grid.padding
         return Cell(column, [(text, pen.scaled(min(1, room / pen.width(text))))], self._aligns[column])
@@ -238,6 +245,9 @@ class ItemTable:
             sums["quantity"] = plain(self.invoice.formats.number(sum((item.quantity for item in bill.items), ZERO)))
         cells = [self._sum_cell(i, sums[name], self._bold) for i, name in enumerate(self._names) if name in sums]
         return self._grid.row(self._index, cells)
+
+    def truth(self) -> list[dict[str, str | None]]:
+        return self.columns.truth()
 
     def carried(self, after: Row, next_page: bool) -> Box:
         """The running sum at the foot of a page, or at the top of the next."""

@@ -8,6 +8,8 @@ from tabjax.synth.invoices.boxes import Box, aligned, line, paragraph, stack
 from tabjax.synth.invoices.head import Head
 from tabjax.synth.invoices.item_list import ItemList
 from tabjax.synth.invoices.items import ItemTable
+from tabjax.synth.invoices.kinds import KINDS
+from tabjax.synth.invoices.listings import Listing
 from tabjax.synth.invoices.style import Style
 from tabjax.synth.invoices.text import valued
 from tabjax.synth.invoices.totals import Totals
@@ -23,27 +25,35 @@ class Pages:
         totals = Totals(style)
         rng.layout("head")
         head = Head(style, totals)
-        listed = style.chance(0.04) and len(self.invoice.bill.items) < 4
+        listed = style.chance(0.05) and len(self.invoice.bill.items) < 4 and not totals.brought_forward
         self._head = head.boxes()
-        self.table = ItemList(style) if listed else ItemTable(style, totals)
+        self.kinds = (self.invoice.kind,) if head.titled else ("invoice", "receipt")  # Other kinds say what they are.
+        self.table = Listing(style) if not self.invoice.totalled else ItemList(style) if listed else ItemTable(style, totals)
         rng.layout("foot")
-        self._footer = foot.footer(style, needs_sender=not set(head.plan) & set("SE"))
+        unnamed = not set(head.plan) & set("SE")
+        needs_slip = unnamed and self.invoice.payable and style.chance(0.12)
+        self._footer = Box() if unnamed and (needs_slip or style.chance(0.15)) else foot.footer(style, unnamed)
         self._top = rng.uniform(28, 65)
         self._footer_top = style.page_height - rng.uniform(12, 35) - _NUMBER_ROOM - self._footer.height
         self._running_head = self._choose_running_head()
         self._pages = [Box()]
         for box in self._head + self._openings():
             self._place(box, style.space())
-        if style.chance(0.04):  # A summary page comes first and the items follow on the next.
+        if self.invoice.bill.previous_balance and totals.account_apart:
+            self._place(totals.account(), style.space())
+        if self.invoice.totalled and style.chance(0.15 if self.invoice.genre in ("utility", "cloud") else 0.02):  # A summary page comes first and the items follow on the next.
             self._place(aligned(stack(totals.boxes(False)), style.width, "left"), style.space())
             self._turn()
         self._place_items()
         rng.layout("closing")
         totalled_above = "A" in head.plan and style.chance(0.85 if style.is_form else 0.35)
-        for index, box in enumerate(totals.boxes(self.table.totals_in_grid or totalled_above)):
+        sums = totals.boxes(self.table.totals_in_grid or totalled_above) if self.invoice.totalled else []
+        for index, box in enumerate(sums):
             self._place(box, style.space() * (1 if index else rng.choice((0.2, 0.5, 1))), may_sink=not index)
-        for index, box in enumerate(foot.closing_boxes(style, 0.08 if "B" in head.plan else 0.3)):
-            if self._fits(box, style.gap * 1.5) or style.chance(0.25):
+        if self.invoice.kind != "invoice" and KINDS[self.invoice.kind].intro and style.chance(0.4):
+            self._place(foot.sentences(style, KINDS[self.invoice.kind].intro, 1, style.width), style.space())
+        for index, box in enumerate(foot.closing_boxes(style, 0.08 if "B" in head.plan else 0.3, needs_slip)):
+            if self._fits(box, style.gap * 1.5) or needs_slip or style.chance(0.25):
                 self._place(box, style.space(), may_sink=not index)
         if style.chance(0.03):
             self._turn()
@@ -71,11 +81,15 @@ class Pages:
     def _openings(self) -> list[Box]:
         style, invoice, width = self.style, self.invoice, self.style.width
         boxes = []
-        if style.chance(0.1):
+        if invoice.payable and style.chance(0.3 if invoice.genre in ("utility", "cloud") else 0.08):
             banner = paragraph(invoice.sentence("banner"), style.bold.scaled(style.rng.uniform(1.1, 1.7)), width)
             boxes.append(banner.tagged(**style.region("total")))
-        if style.chance(0.5 if invoice.market.language in ("de", "cs") or invoice.typewritten else 0.17):
-            lines = [invoice.sentence(key) for key in style.some(greeting=0.4, intro=1)]
+        intro = KINDS[invoice.kind].intro
+        wordy = invoice.market.language in ("de", "cs") or invoice.typewritten or invoice.kind != "invoice"
+        if invoice.kind == "invoice" and style.chance(0.1):
+            boxes.append(foot.sentences(style, "refers_to", 1, width))
+        if intro and style.chance(0.45 if wordy else 0.17):
+            lines = [invoice.sentence(key) for key in (*style.some(greeting=0.4), intro)]
             boxes.append(
                 stack([paragraph(text, style.pen, width) for text in lines], 5).tagged(**style.region("other"))
             )
@@ -122,6 +136,9 @@ class Pages:
                 if carries:
                     place(table.carried(previous, True))
             place(row.box)
+
+    def truth(self) -> list[dict[str, str | None]] | None:
+        return self.table.truth()
 
     def draw(self, canvas: Canvas) -> None:
         style, count = self.style, len(self._pages)

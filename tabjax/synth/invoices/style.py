@@ -21,11 +21,12 @@ class Style:
     def __init__(self, invoice: Invoice) -> None:
         self.invoice, self.rng = invoice, invoice.rng
         rng, typewritten = invoice.rng, invoice.typewritten
+        till = invoice.genre == "till"
         rng.layout("style")
         self.page_width, self.page_height = LETTER if invoice.market.country in ("US", "CA", "MX") else A4
-        self.is_form = not typewritten and self.chance(_FORM_SHARES.get(invoice.market.country, 0.035))
+        self.is_form = not typewritten and not till and self.chance(_FORM_SHARES.get(invoice.market.country, 0.035))
         self.runs_in_boxes = self.chance(0.35)  # In a box, the label stands before its value and not above it.
-        self.till_roll = not self.is_form and self.chance(0.02)
+        self.till_roll = till or (not self.is_form and invoice.genre == "general" and self.chance(0.01))
         if self.chance(0.15 if self.is_form else 0.02):
             self.page_width, self.page_height = self.page_height, self.page_width
         self.margin = rng.uniform(18, 75) if self.chance(0.93) else rng.uniform(75, 105)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from decimal import Decimal
 
 from tabjax.synth.invoices import pairs
-from tabjax.synth.invoices.bill import ZERO, cents
+from tabjax.synth.invoices.bill import ZERO
 from tabjax.synth.invoices.boxes import Box, Pen, aligned, line, paragraph, stack
 from tabjax.synth.invoices.foot import bank_block, sentences
 from tabjax.synth.invoices.forms import boxed
@@ -21,6 +21,8 @@ class Totals:
         share = 0.65 if self.invoice.market.language in ("cs", "sk", "pl") else 0.4 if len(self.bill.taxes) > 1 else 0.1
         self._summarised = bool(self.bill.taxes) and style.chance(share)
         self._base_column = style.chance(0.08)
+        self.account_apart = bool(self.bill.previous_balance) and style.chance(0.55)
+        self.brought_forward = bool(self.bill.previous_balance) and not self.account_apart and style.chance(0.4)
         self.rows = self._rows()
         self.pens = self._pens()
 
@@ -36,14 +38,13 @@ class Totals:
         template, single, sign = invoice.words.usual(key), len(bill.taxes) == 1, self._signs == "all"
         if not bill.taxes:
             return []
+        if invoice.tax_parts:
+            return self._split_tax_rows()
         if (self._summarised or not single) and style.chance(0.4):
             return [self._row("tax_total", bill.tax, "amount_total_tax")]
         rows: list[Pair] = []
         for rate, (base, tax) in bill.taxes.items():
             percent = valued(formats.percent(rate), "tax_detail_rate")
-            if invoice.market.country == "IN" and single and tax == 2 * cents(tax / 2):
-                half = plain(" ") + valued(formats.percent(rate / 2), "tax_detail_rate")
-                return [(plain(name) + half, formats.money(tax / 2, "tax_detail_tax")) for name in ("CGST", "SGST")]
             if single and style.chance(0.06):
                 rows.append((invoice.label("col_tax_rate"), percent))
                 return [*rows, self._row("tax_total", tax, "amount_total_tax", "tax_detail_tax")]
@@ -55,6 +56,35 @@ class Totals:
         if len(rows) > 1 and style.chance(0.4):
             rows.append(self._row("tax_total", bill.tax, "amount_total_tax"))
         return rows
+
+    def _split_tax_rows(self) -> list[Pair]:
+        formats, link, rows = self.invoice.formats, self.style.rng.choice((" ", " @ ", " - ")), []
+        for name, rate, _, tax in self.invoice.tax_parts:
+            label = plain(name + link) + valued(formats.percent(rate), "tax_detail_rate")
+            rows.append((label, formats.money(tax, "tax_detail_tax", sign=self._signs == "all")))
+        return rows + only_if(self.style.chance(0.3), self._row("tax_total", self.bill.tax, "amount_total_tax"))
+
+    def earlier_rows(self) -> list[Pair]:
+        """The previous balance, and what has been paid of it."""
+        style, bill = self.style, self.bill
+        rows = [self._row("previous_balance", bill.previous_balance)]
+        if bill.settled or style.chance(0.4):
+            label, value = self._row("payment_received", bill.settled * style.rng.choice((1, -1, -1)))
+            rows.append((label + self.invoice.fill(style.rng.choice(("", "", " {date}"))), value))
+            rows += only_if(style.chance(0.4), self._row("carried", bill.previous_balance - bill.settled))
+        return rows
+
+    def account(self) -> Box:
+        """How the amount due comes about, as the first page of a utility bill shows it."""
+        style, bill = self.style, self.bill
+        rows = [*self.earlier_rows(), self._row("new_charges", bill.total, "amount_total")]
+        rows.append(self._row("due", bill.due, *self.invoice.due_fields))
+        width = style.width * style.rng.choice((0.55, 0.7, 1))
+        if style.chance(0.25):
+            box = pairs.strip(style, rows, style.width, True)
+        else:
+            box = pairs.tabbed(style, rows, width, ("left", "right"))
+        return aligned(box, style.width, style.rng.choice(("left", "right"))).tagged(**style.region("total"))
 
     def _rows(self) -> list[Pair]:
         style, bill = self.style, self.bill
@@ -92,15 +122,28 @@ class Totals:
             self._row("total", bill.total, "amount_total"),
             self._row("due", bill.due, *self.invoice.due_fields),
         )
+        if not self.invoice.payable and not bill.paid:
+            return [*before, total, *after]
+        if bill.previous_balance:
+            total = self._row("new_charges", bill.total, "amount_total") if style.chance(0.65) else total
+            if self.account_apart:
+                return [*before, total, *after, *only_if(style.chance(0.25), due)]
+            if self.brought_forward:  # The items' table begins with it.
+                return [*before, *only_if(style.chance(0.65), total), *after, due]
+            if style.chance(0.4):
+                return [*self.earlier_rows(), *before, total, *after, due]
+            return [*before, total, *after, *self.earlier_rows(), due]
+        if bill.deduction:
+            label, value = self._row("deduction", bill.deduction * style.rng.choice((1, -1)))
+            deduction = label, [span._replace(unknown_fields=("amount_paid",)) for span in value]
+            return [total, deduction, *before, *after, due] if style.chance(0.15) else [*before, total, *after, deduction, due]
         if bill.due == bill.total and style.chance(0.82):
             if style.chance(0.25 if self.invoice.typewritten else 0.015):
                 total = [], total[1]  # The place under the column says what it is.
             return [*before, total if style.chance(0.73) else due, *after]
-        if bill.paid == bill.total and not bill.previous_balance and style.chance(0.3):  # A receipt.
+        if bill.paid == bill.total and style.chance(0.3 if self.invoice.payable else 0.7):
             paid = self._row("paid", bill.paid, "amount_paid", "amount_total")
             return [*before, *only_if(style.chance(0.6), total), *after, paid]
-        if bill.previous_balance:
-            after.append(self._row("previous_balance", bill.previous_balance))
         if bill.paid or style.chance(0.4):
             after.append(self._row("paid", bill.paid * style.rng.choice((1, 1, -1)), "amount_paid"))
         return [*before, total, *after, due]
@@ -112,7 +155,7 @@ class Totals:
         grand = [any({"amount_total", "amount_due"} & set(span.fields) for span in value) for _, value in self.rows]
         return [(strong, strong) if is_grand else usual for is_grand in grand]
 
-    def _summary(self, width: float) -> Box:
+    def summary(self, width: float) -> Box:
         style, invoice, bill, formats = self.style, self.invoice, self.bill, self.invoice.formats
         sign, single = style.chance(0.3), len(bill.taxes) == 1
         columns = ["col_tax_rate", "col_net", "col_tax", "col_gross"][: 4 if style.chance(0.6) else 3]
@@ -134,7 +177,13 @@ class Totals:
             [valued(formats.percent(rate), "tax_detail_rate"), *amounts(values, True, single)]
             for rate, values in bill.taxes.items()
         ]
-        if style.chance(0.15):
+        if invoice.tax_parts:
+            columns, summed = columns[:3], False
+            rows = [
+                [plain(f"{name} ") + valued(formats.percent(rate), "tax_detail_rate"), *amounts((base, tax), True, False)]
+                for name, rate, base, tax in invoice.tax_parts
+            ]
+        elif style.chance(0.15):
             unused = [rate for rate in map(Decimal, invoice.market.rates) if rate not in bill.taxes][:2]
             zeros = [
                 [valued(formats.percent(rate), "tax_detail_rate"), *amounts((ZERO, ZERO), True, False)]
@@ -177,7 +226,7 @@ class Totals:
         if not in_grid:
             neighbour = Box()
             if summary_due and not style.till_roll and style.chance(0.45):
-                neighbour, summary_due = self._summary(width * 0.52), False
+                neighbour, summary_due = self.summary(width * 0.52), False
             elif not style.till_roll and style.chance(0.2):
                 key = style.rng.choice(("notes", "payment", "bank"))
                 neighbour = bank_block(style, width * 0.48) if key == "bank" else sentences(style, key, 2, width * 0.48)
@@ -186,7 +235,7 @@ class Totals:
             boxes.append(aligned(self.block(room), width - 3, place).add(0, 0, neighbour))
         if summary_due:
             room = width if style.till_roll else width * style.rng.choice((0.6, 1))
-            summary = aligned(self._summary(room), width, style.rng.choice(("left", "right")))
+            summary = aligned(self.summary(room), width, style.rng.choice(("left", "right")))
             boxes.insert(style.rng.randint(0, len(boxes)), summary)
         if style.chance(0.5 if invoice.market.country in ("PL", "IN", "MX") else 0.03):
             words = " ".join(invoice.words.pick("numerals") for _ in range(style.rng.randint(3, 8)))
@@ -200,7 +249,7 @@ class Totals:
         style, formats = self.style, self.invoice.formats
         rate = Decimal(style.rng.randrange(6000, 16000)) / 10000
         other = style.rng.choice([code for code in ("EUR", "USD", "GBP") if code != formats.currency])
-        amount = formats.number(cents(self.bill.total * rate), 2)
+        amount = formats.number(self.invoice.rounded(self.bill.total * rate), self.invoice.market.decimals)
         exchange = f"1 {formats.currency} = {formats.number(rate)} {other}"
         text = f"{self.invoice.words.usual('total')} {other}: {amount} ({exchange})"
         return line(plain(text), style.small).tagged(**style.region("other"))
