@@ -178,5 +178,7 @@ def invent_bill(
     bill = Bill(items, gross_prices, credit, adjustments, taxes, random_price(rng, market, 0.5, 1.8) * ships, ZERO)
     if rng.random() < (0.35 if market.country in ("CZ", "IN", "SE", "CH") else 0.15 if genre == "till" else 0.01):
         coin = Decimal("0.05" if genre == "till" and market.price_scale == 1 else "1")
-        bill = dataclasses.replace(bill, rounding=rounded((bill.total / coin).to_integral() * coin - bill.total, market))
+        bill = dataclasses.replace(
+            bill, rounding=rounded((bill.total / coin).to_integral() * coin - bill.total, market)
+        )
     return _with_payments(rng, market, bill, kind, genre)

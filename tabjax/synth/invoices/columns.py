@@ -157,7 +157,10 @@ class Columns:
         for column, template in zip(OTHERS, self._others, strict=True):
             strings[column] = string(invoice.fill(filled(style.rng, template))) if column in self.names else ""
         texts = {column: plain(text) if text and column not in self._blank else [] for column, text in strings.items()}
-        for column, price in (("unit_price", item.unit_price), ("list_price", invoice.rounded(item.unit_price * 6 / 5))):
+        for column, price in (
+            ("unit_price", item.unit_price),
+            ("list_price", invoice.rounded(item.unit_price * 6 / 5)),
+        ):
             money = formats.money(price, sign=self._price_sign, tabular=True)
             texts[column] = plain(formats.number(price)) if self._bare_prices else money
         amounts = {"net": item.net, "tax": item.tax, self.amount_column: self.amount(item)}

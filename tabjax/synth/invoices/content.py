@@ -239,7 +239,9 @@ class Invoice:
             return string(self.fill(rng.choice(("{0} {{code}}", "{0} {{code}}, {{date}}")).format(self.invoice_word)))
         own = (_GENRE_ITEMS | (_ENGLISH_GENRE_ITEMS if self.market.language == "en" else {})).get(self.genre)
         if own and rng.random() < 0.7:
-            endings = ("", "", " {word}") if self.genre in ("till", "hotel") else ("", "", "", " {period}", " ({month})")
+            endings = (
+                ("", "", " {word}") if self.genre in ("till", "hotel") else ("", "", "", " {period}", " ({month})")
+            )
             return string(self.fill(self.words.pick(own) + rng.choice(endings)))
         if rng.random() < 0.02:
             return string(self.value(rng.choice(("period", "code", "web", "month"))))

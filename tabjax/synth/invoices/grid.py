@@ -126,7 +126,13 @@ class Grid:
 
 
 def small_grid(
-    style: Style, labels: list[Text], rows: list[list[Text]], width: float, stretch: bool, align: str | list[str], items: bool = False
+    style: Style,
+    labels: list[Text],
+    rows: list[list[Text]],
+    width: float,
+    stretch: bool,
+    align: str | list[str],
+    items: bool = False,
 ) -> Box:
     """A header over a few rows, at most `width` wide, and exactly so if `stretch`. The rows may be line `items`."""
     grid, pen = Grid(style), style.pen

@@ -54,7 +54,9 @@ class Head:
         if style.invoice.genre == "marketplace" and "S" not in self.plan:
             self.plan += "/S|H"
         side_by_side = any("S" in row and "R" in row for row in self.plan.split("/"))
-        self._addresses = Addresses(style, self._letter, side_by_side, under_logo="LS" in self.plan and style.invoice.genre != "marketplace")
+        self._addresses = Addresses(
+            style, self._letter, side_by_side, under_logo="LS" in self.plan and style.invoice.genre != "marketplace"
+        )
         self._title = self._title_text()
         self.titled = bool(self._title) and "T" in self.plan
         self._info = self._info_pairs()
@@ -114,7 +116,9 @@ class Head:
                 keys.insert(style.rng.randint(0, len(keys)) if style.chance(0.45) else len(keys), key)
         info = {"I": list(map(invoice.pair, keys)), "J": list(map(invoice.pair, further))}
         if invoice.market.language == "en" and invoice.genre in ("utility", "hotel", "cloud", "marketplace"):
-            for entry in dict.fromkeys(invoice.words.pick(f"{invoice.genre}_pair") for _ in range(style.rng.randint(0, 4))):
+            for entry in dict.fromkeys(
+                invoice.words.pick(f"{invoice.genre}_pair") for _ in range(style.rng.randint(0, 4))
+            ):
                 label, value = entry.split("=")
                 info["J" if "J" in self.plan else "I"].append((plain(invoice.words.cased(label)), invoice.fill(value)))
         if "date_issue" in keys and style.chance(0.05):
@@ -124,7 +128,9 @@ class Head:
         if invoice.kind == "credit_note" and style.chance(0.45):  # The invoice that it corrects.
             info["I"].append((plain(invoice.words.label("invoice_id")), invoice.value("code")))
             if style.chance(0.5):
-                info["I"].append((plain(f"{invoice.words.usual('col_date')} ({invoice.invoice_word})"), invoice.value("date")))
+                info["I"].append(
+                    (plain(f"{invoice.words.usual('col_date')} ({invoice.invoice_word})"), invoice.value("date"))
+                )
         elif invoice.kind == "invoice" and style.chance(0.1):
             earlier = invoice.label(style.rng.choice(("id_quote", "id_delivery_note")))
             info["I"].insert(style.rng.choice((0, len(info["I"]), len(info["I"]))), (earlier, invoice.value("code")))

@@ -39,7 +39,12 @@ class Listing:
             }  # fmt: skip
             rows.append([[Span(texts[name], role="other" if name == "position" else name)] for name in names])
             self._truth.append(
-                {"description": texts["description"], "quantity": f"{item.quantity:f}", "unit_price": None, "amount": None}
+                {
+                    "description": texts["description"],
+                    "quantity": f"{item.quantity:f}",
+                    "unit_price": None,
+                    "amount": None,
+                }
             )
         labels = [invoice.label(f"col_{name}") for name in names]
         grid = small_grid(style, labels, rows, style.width, True, "left", items=True)

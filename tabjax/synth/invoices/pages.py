@@ -28,7 +28,9 @@ class Pages:
         listed = style.chance(0.05) and len(self.invoice.bill.items) < 4 and not totals.brought_forward
         self._head = head.boxes()
         self.kinds = (self.invoice.kind,) if head.titled else ("invoice", "receipt")  # Other kinds say what they are.
-        self.table = Listing(style) if not self.invoice.totalled else ItemList(style) if listed else ItemTable(style, totals)
+        self.table = (
+            Listing(style) if not self.invoice.totalled else ItemList(style) if listed else ItemTable(style, totals)
+        )
         rng.layout("foot")
         unnamed = not set(head.plan) & set("SE")
         needs_slip = unnamed and self.invoice.payable and style.chance(0.12)
@@ -41,7 +43,9 @@ class Pages:
             self._place(box, style.space())
         if self.invoice.bill.previous_balance and totals.account_apart:
             self._place(totals.account(), style.space())
-        if self.invoice.totalled and style.chance(0.15 if self.invoice.genre in ("utility", "cloud") else 0.02):  # A summary page comes first and the items follow on the next.
+        if self.invoice.totalled and style.chance(
+            0.15 if self.invoice.genre in ("utility", "cloud") else 0.02
+        ):  # A summary page comes first and the items follow on the next.
             self._place(aligned(stack(totals.boxes(False)), style.width, "left"), style.space())
             self._turn()
         self._place_items()

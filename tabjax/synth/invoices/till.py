@@ -29,7 +29,9 @@ class TillReceipt:
         self._capitals, self._signs, self._divider = style.chance(0.45), style.chance(0.2), rng.choice("---=*_  ")
         self._form = rng.choice(("leading", "leading", "below", "above", "columns", "two lines", "two lines"))
         self._times, self._always_counted = rng.choice((" x ", " x ", " X ", " @ ", " * ")), style.chance(0.5)
-        self._letters = rng.choice(("ABCD", "1234", "SZEN", "TFNX", ("SR", "ZR", "ES", "OS"))) if style.chance(0.4) else ""
+        self._letters = (
+            rng.choice(("ABCD", "1234", "SZEN", "TFNX", ("SR", "ZR", "ES", "OS"))) if style.chance(0.4) else ""
+        )
         self._codes, self._count_mark = style.chance(0.25), rng.choice(("", "", " x"))
         self._truth: list[dict[str, str | None]] = []
         self._totals = Totals(style)
@@ -154,7 +156,10 @@ class TillReceipt:
         if style.chance(0.55):
             note = Decimal(style.rng.choice((1, 5, 10, 10, 50, 100))) * 10 ** (len(str(int(total))[2:]))
             cash = total if style.chance(0.2) else (total / note).to_integral(ROUND_CEILING) * note
-            return [row("cash", cash, "amount_paid"), *only_if(cash > total or style.chance(0.6), row("change", cash - total))]
+            return [
+                row("cash", cash, "amount_paid"),
+                *only_if(cash > total or style.chance(0.6), row("change", cash - total)),
+            ]
         tip = invoice.rounded(total * style.rng.choice((10, 15, 18)) / 100) if style.chance(0.12) else ZERO
         return [*only_if(bool(tip), row("tip", tip)), row("card", total + tip, "amount_paid")]
 

@@ -136,7 +136,11 @@ class Totals:
         if bill.deduction:
             label, value = self._row("deduction", bill.deduction * style.rng.choice((1, -1)))
             deduction = label, [span._replace(unknown_fields=("amount_paid",)) for span in value]
-            return [total, deduction, *before, *after, due] if style.chance(0.15) else [*before, total, *after, deduction, due]
+            return (
+                [total, deduction, *before, *after, due]
+                if style.chance(0.15)
+                else [*before, total, *after, deduction, due]
+            )
         if bill.due == bill.total and style.chance(0.82):
             if style.chance(0.25 if self.invoice.typewritten else 0.015):
                 total = [], total[1]  # The place under the column says what it is.
@@ -180,7 +184,10 @@ class Totals:
         if invoice.tax_parts:
             columns, summed = columns[:3], False
             rows = [
-                [plain(f"{name} ") + valued(formats.percent(rate), "tax_detail_rate"), *amounts((base, tax), True, False)]
+                [
+                    plain(f"{name} ") + valued(formats.percent(rate), "tax_detail_rate"),
+                    *amounts((base, tax), True, False),
+                ]
                 for name, rate, base, tax in invoice.tax_parts
             ]
         elif style.chance(0.15):
