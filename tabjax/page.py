@@ -27,6 +27,7 @@ DOCUMENT_KINDS = (
     "invoice", "credit_note", "receipt", "proforma", "quote", "order", "delivery_note", "reminder", "statement",
     "other",
 )  # fmt: skip
+RELATIONS = ("table", "cell", "row", "column", "item", "region")  # What two words may share.
 REGION_KINDS = ("supplier", "receiver", "invoice_info", "total", "table", "other")
 
 

@@ -7,8 +7,7 @@ from collections.abc import Sequence
 import jraph
 import numpy as np
 
-from tabjax.geometry.neighbours import N_SLOTS
-from tabjax.graphs.unified import WINDOW, n_windows
+from tabjax.graphs.unified_1 import WINDOW, n_windows
 
 _SMALLEST_BUCKET = 512
 _LARGE_STEP = 2048
@@ -36,5 +35,5 @@ def padded_batch(graphs: Sequence[jraph.GraphsTuple], n_nodes: int, windows: int
         seated[way, seats[:, way]] = np.arange(len(seats))
     batch = batch._replace(nodes={**batch.nodes, "seats": seats.astype(np.int32)})
     # Every page takes a window, which bounds the number of pages.
-    padded = jraph.pad_with_graphs(batch, n_nodes, n_nodes * N_SLOTS, windows + 1)
+    padded = jraph.pad_with_graphs(batch, n_nodes, n_nodes * (len(batch.senders) // len(seats)), windows + 1)
     return padded._replace(globals={"windows": seated.reshape(2, windows, WINDOW)})

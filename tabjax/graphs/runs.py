@@ -12,7 +12,7 @@ from tabjax.geometry import walls
 from tabjax.geometry.boxes import OUTWARD, text_height
 from tabjax.geometry.neighbours import N_SLOTS, phrase_ends
 from tabjax.graphs.text import AMOUNT_FLAG, N_TOKENS, SHAPE_TOKENS
-from tabjax.graphs.unified import BOX
+from tabjax.graphs.unified_1 import BOX
 from tabjax.page import Page
 
 N_LANDMARKS = 6

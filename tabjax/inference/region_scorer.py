@@ -7,7 +7,7 @@ import numpy as np
 
 from tabjax.geometry.boxes import text_height
 from tabjax.graphs.runs import padded_pages, run_graph, word_runs
-from tabjax.graphs.unified import page_graph
+from tabjax.graphs.unified_1 import page_graph
 from tabjax.inference.networks import kept_network, softmax
 from tabjax.inference.scores import Outlines
 from tabjax.models.weights import Weights

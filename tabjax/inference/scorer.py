@@ -18,7 +18,8 @@ from tabjax.geometry.boxes import text_height
 from tabjax.geometry.neighbours import N_SLOTS
 from tabjax.geometry.upright import View
 from tabjax.graphs.batching import bucket_size, padded_batch
-from tabjax.graphs.unified import WINDOW, page_graph
+from tabjax.graphs.unified import page_graph
+from tabjax.graphs.unified_1 import WINDOW
 from tabjax.inference.networks import kept_network, softmax
 from tabjax.inference.pairs import relations, sigmoid
 from tabjax.inference.region_scorer import RegionScorer
@@ -53,7 +54,7 @@ class Prepared(NamedTuple):
 class UnifiedScorer:
     def __init__(self, weights: Weights, region_weights: Path | None = None) -> None:
         self._words, self._variables = kept_network("unified", weights.network, weights.params)
-        self._region_weights = region_weights
+        self._region_weights, self._version = region_weights, weights.network.get("version", 1)
         self._pair_kernels = [weights.params[f"pair_{name}"]["kernel"] for name in ("geometry", "hidden", "head")]
 
     def scores(self, page: Page) -> Scores:
@@ -88,10 +89,10 @@ class UnifiedScorer:
     def warm_up(self, n_words: int) -> None:
         """Compiles the code for pages of this many words, or loads it."""
         size, word = bucket_size(n_words), Page(1, 1, ("word",), np.array([[0, 0, 1, 1]], np.float32))
-        self._words(self._variables, padded_batch([page_graph(word)], size, size // WINDOW))
+        self._words(self._variables, padded_batch([page_graph(word, self._version)], size, size // WINDOW))
 
     def prepared(self, view: View) -> Prepared:
-        graph, n_nodes = page_graph(view.page), bucket_size(len(view.page))
+        graph, n_nodes = page_graph(view.page, self._version), bucket_size(len(view.page))
         return Prepared(view, graph, padded_batch([graph], n_nodes, n_nodes // WINDOW))
 
     def started(self, prepared: Prepared) -> Callable[[], Scores]:
@@ -111,8 +112,9 @@ class UnifiedScorer:
             item_roles=softmax(logits["item_roles"]),
             regions=softmax(logits["regions"]),
             region_boxes=page.boxes + reach * (-1, -1, 1, 1),
-            neighbours=graph.senders.reshape(-1, N_SLOTS).astype(int),
+            neighbours=graph.senders.reshape(len(page), -1)[:, :N_SLOTS].astype(int),
             relate=functools.partial(
                 relations, self._pair_kernels, logits["as_first"], logits["as_second"], graph.nodes["layout"]
             ),
+            kinds=softmax(logits["kinds"][0]) if "kinds" in logits else None,
         )

@@ -10,9 +10,8 @@ import numpy as np
 from jaxtyping import Float, Int
 
 from tabjax.geometry.upright import View
-from tabjax.page import Page
+from tabjax.page import RELATIONS, Page
 
-RELATIONS = ("table", "cell", "row", "column", "item", "region")
 SAME_TABLE, SAME_CELL, SAME_ROW, SAME_COLUMN, SAME_ITEM, SAME_REGION = range(len(RELATIONS))
 
 

@@ -8,7 +8,9 @@ import jax
 import jax.numpy as jnp
 from jaxtyping import Array, ArrayLike, Float
 
-from tabjax.graphs.unified import BOX, FILLS, OVERLINE, PHRASE, RULES, UNDERLINE
+from tabjax.geometry.walls import FAR
+from tabjax.graphs.unified import GRID
+from tabjax.graphs.unified_1 import BOX, FILLS, OVERLINE, PHRASE, RULES, UNDERLINE
 
 
 def pair_geometry(own: Float[ArrayLike, "... layout"], other: Float[ArrayLike, "... layout"]) -> Any:
@@ -32,6 +34,10 @@ def pair_geometry(own: Float[ArrayLike, "... layout"], other: Float[ArrayLike, "
         for left, top, right, bottom in (here[RULES], here[FILLS]):
             features += [(x < left) | (x > right), (y < top) | (y > bottom)]
         features += [(x < start) | (x > end) for start, end in (here[OVERLINE], here[UNDERLINE])]
+    if len(a) > GRID:  # Weights format 2.
+        same_walls = (abs(a[RULES] - b[RULES]) < 0.1) & (abs(a[RULES]) < FAR)
+        features += [(a[GRID] == b[GRID]) & (a[GRID] > 0), a[GRID] != b[GRID]]
+        features += [same_walls[0] & same_walls[2], same_walls[1] & same_walls[3]]
     return xp.moveaxis(xp.array(features, a.dtype), 0, -1)
 
 

@@ -45,9 +45,13 @@ def kept_updates(module: nn.Module, shape: tuple[int, ...], skip_rate: float) ->
 
 
 class Messages(nn.Module):
-    """An MLP over each edge. Slots are concatenated, not summed, so a word knows which side a message came from."""
+    """An MLP over each edge. Slots are concatenated, not summed, so a word knows which side a message came from.
+
+    With `weighted`, a second output of the MLP is the edge's entry in a learned adjacency matrix, after Riba.
+    """
 
     precision: str
+    weighted: bool = False
 
     @nn.compact
     def __call__(
@@ -59,6 +63,9 @@ class Messages(nn.Module):
         size = edges.shape[-1]
         sent, received = jnp.split(Linear(2 * size, self.precision)(states), 2, axis=1)
         messages = nn.relu(rows(sent, neighbours) + received[:, None] + edges)
+        if self.weighted:
+            head = self.param("adjacency_head", nn.initializers.zeros, edges.shape[1:])
+            messages *= 2 * nn.sigmoid((messages * head).mean(-1, keepdims=True) * 4)
         return Linear(states.shape[-1], self.precision, zero_start=True)(messages.reshape(len(states), -1))
 
 

@@ -1,19 +1,23 @@
-"""The released network: messages between neighbours (Riba), attention (Holeček), pair heads (Qasim)."""
+"""The released network: learned adjacency over powers of A (Riba), attention (Holeček), pair heads (Qasim)."""
 
 from __future__ import annotations
+
+import itertools
+from collections.abc import Sequence
 
 import flax.linen as nn
 import jax
 import jax.numpy as jnp
 import jraph
+import numpy as np
 from jaxtyping import Array, Float
 
 from tabjax.geometry.neighbours import N_SLOTS
 from tabjax.graphs.text import VOCABULARY
-from tabjax.inference.scores import RELATIONS
+from tabjax.graphs.unified import NEAR_SLOTS, POWER_SLOTS
 from tabjax.models.geometry import attention_bias, pair_geometry
 from tabjax.models.layers import FeedForward, Linear, Messages, WindowAttention, kept_updates, normalised, rows
-from tabjax.page import FIELD_NAMES, ITEM_ROLES, REGION_KINDS
+from tabjax.page import DOCUMENT_KINDS, FIELD_NAMES, ITEM_ROLES, REGION_KINDS, RELATIONS
 
 WORD_HEADS = {
     "table": 1,
@@ -26,6 +30,7 @@ WORD_HEADS = {
     "region_reach": 4,  # asinh of the distance, in text heights, from each side of the word to its region's.
 }
 _SKIP_RATE = 0.06
+_FIELD_LOG_ODDS = -5.0  # That a word is a given field, before any training.
 
 
 class Unified(nn.Module):
@@ -38,6 +43,9 @@ class Unified(nn.Module):
     token_size: int = 48
     pair_size: int = 64
     precision: str = "float32"
+    version: int = 1  # The weights format. Stored settings that name none are of format 1, which ignores the rest.
+    powers: str = "248"  # Besides A, the message layers take turns over these powers of it.
+    learned_adjacency: bool = True
 
     def setup(self) -> None:
         self.encoder = _Encoder(
@@ -48,7 +56,11 @@ class Unified(nn.Module):
             self.head_size,
             self.token_size,
             self.precision,
+            self.version,
+            self.powers,
+            self.learned_adjacency,
         )
+        self.kind_head = Linear(len(DOCUMENT_KINDS) + 1, self.precision, zero_start=True, biased=True)
         self.word_head = Linear(sum(WORD_HEADS.values()), self.precision, zero_start=True, biased=True)
         self.pair_input = Linear(2 * self.pair_size, self.precision, biased=True)
         self.pair_geometry = Linear(self.pair_size, self.precision)
@@ -62,6 +74,9 @@ class Unified(nn.Module):
         for name, size in WORD_HEADS.items():
             outputs[name] = logits[:, start : start + size]
             start += size
+        if self.version > 1:
+            outputs["fields"] += _FIELD_LOG_ODDS
+            outputs["kinds"] = _pooled(self.kind_head(states), graph)
         outputs["as_first"], outputs["as_second"] = jnp.split(self.pair_input(states), 2, axis=1)
         if "partners" in graph.nodes:
             partners = graph.nodes["partners"] + jnp.arange(len(states))[:, None]
@@ -89,19 +104,34 @@ class _Encoder(nn.Module):
     head_size: int
     token_size: int
     precision: str
+    version: int
+    powers: str
+    learned_adjacency: bool
 
     @nn.compact
     def __call__(self, graph: jraph.GraphsTuple) -> Float[Array, "word width"]:
         nodes, layout = graph.nodes, graph.nodes["layout"]
-        neighbours = graph.senders.reshape(-1, N_SLOTS)
-        present = (neighbours != graph.receivers.reshape(-1, N_SLOTS))[..., None]
-        geometry = pair_geometry(jnp.repeat(layout[:, None], N_SLOTS, 1), rows(layout, neighbours)) * present
-        # An empty slot's large negative edge silences its message.
-        edges = jnp.where(present, Linear(self.message_size, self.precision)(geometry), -1e4)
+        neighbours = graph.senders.reshape(len(layout), -1)
+
+        def edges_of(slots: Sequence[int]) -> tuple[jax.Array, jax.Array, jax.Array]:
+            """Senders, geometry and edge states. An empty slot's large negative state silences its message."""
+            senders = neighbours[:, np.array(slots)]
+            present = (senders != graph.receivers.reshape(len(layout), -1)[:, :1])[..., None]
+            geometry = pair_geometry(jnp.repeat(layout[:, None], len(slots), 1), rows(layout, senders)) * present
+            return senders, geometry, jnp.where(present, Linear(self.message_size, self.precision)(geometry), -1e4)
+
+        senders, geometry, edges = edges_of(range(N_SLOTS) if self.version == 1 else NEAR_SLOTS)
+        farther = [edges_of(POWER_SLOTS[int(power)]) for power in self.powers * (self.version > 1)]
+        turns = itertools.cycle(
+            [(jnp.hstack([senders, far]), jnp.hstack([edges, far_edges])) for far, _, far_edges in farther]
+            or [(senders, edges)]
+        )
 
         embedding = self.param("embedding", nn.initializers.normal(0.05), (VOCABULARY, self.token_size))
-        text = (rows(embedding, nodes["tokens"]) * (nodes["tokens"] > 0)[..., None]).sum(1)
-        states = Linear(self.width, self.precision)(jnp.concatenate([nodes["features"], text], 1))
+        embedding *= jnp.arange(VOCABULARY)[:, None] > 0  # Token 0 is none.
+        text = rows(embedding, nodes["tokens"]).sum(1)
+        meanings = [nodes["meanings"] / 2] if self.version > 1 else []
+        states = Linear(self.width, self.precision)(jnp.concatenate([nodes["features"], text, *meanings], 1))
         states += Linear(self.width, self.precision, biased=True)(geometry.reshape(len(states), -1))
 
         windows = graph.globals["windows"]
@@ -113,7 +143,7 @@ class _Encoder(nn.Module):
         for letter, kept in zip(self.layers, updates_kept, strict=True):
             inputs = normalised(states)
             if letter == "m":
-                update = Messages(self.precision)(inputs, neighbours, edges)
+                update = Messages(self.precision, self.version > 1 and self.learned_adjacency)(inputs, *next(turns))
             elif letter == "f":
                 update = FeedForward(self.hidden, self.precision)(inputs)
             else:
@@ -132,3 +162,10 @@ def _page_ids(graph: jraph.GraphsTuple, n_nodes: int) -> jax.Array:
 def _page_means(states: Float[Array, "word width"], graph: jraph.GraphsTuple) -> Float[Array, "page width"]:
     members = _page_ids(graph, len(states))[None] == jnp.arange(len(graph.n_node))[:, None]
     return members.astype(states.dtype) @ states / jnp.maximum(graph.n_node, 1)[:, None]
+
+
+def _pooled(votes: Float[Array, "word vote"], graph: jraph.GraphsTuple) -> Float[Array, "word kind"]:
+    """For each word, its page's mean of the votes, weighted by their last column: a title outweighs the rest."""
+    weights = jnp.exp(8 * jnp.tanh(votes[:, -1:] / 8))
+    means = _page_means(jnp.hstack([votes[:, :-1] * weights, weights]), graph)[_page_ids(graph, len(votes))]
+    return means[:, :-1] / means[:, -1:]

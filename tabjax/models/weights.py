@@ -15,7 +15,7 @@ import numpy as np
 
 from tabjax.errors import InputError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # A file names the lowest that can read it; 2 has the second version of `unified`.
 _HEADER = "header.json"
 
 
@@ -36,7 +36,8 @@ def save_weights(path: str | Path, weights: Weights, dtype: type = np.float32) -
         name: np.asarray(array).astype(dtype)
         for name, array in traverse_util.flatten_dict(weights.params, sep="/").items()
     }
-    arrays[_HEADER] = np.frombuffer(json.dumps({"format_version": FORMAT_VERSION, **header}).encode(), np.uint8)
+    version = weights.network.get("version", 1)
+    arrays[_HEADER] = np.frombuffer(json.dumps({"format_version": version, **header}).encode(), np.uint8)
     partial = Path(f"{path}.partial")
     with partial.open("wb") as file:
         np.savez(file, **arrays)

@@ -66,7 +66,7 @@ def orthogonalized(matrices: Float[Array, "matrix row column"]) -> Float[Array, 
         return orthogonalized(matrices.mT).mT
 
     def product(left: Array, right: Array) -> Array:
-        return jnp.matmul(left.astype(jnp.bfloat16), right.astype(jnp.bfloat16), preferred_element_type=jnp.float32)
+        return jnp.matmul(left, right)
 
     def iterate(_: int, x: Array) -> Array:
         a, b, c = _NEWTON_SCHULZ

@@ -16,7 +16,7 @@ from ml_collections import ConfigDict
 from tabjax.geometry.boxes import OUTWARD, text_height
 from tabjax.geometry.upright import upright_views
 from tabjax.graphs.runs import edgeless, padded_pages, run_graph, word_runs
-from tabjax.graphs.unified import page_graph
+from tabjax.graphs.unified_1 import page_graph
 from tabjax.models.regions import EXCLUDED, Regions, by_page
 from tabjax.page import NONE, REGION_KINDS, Page
 from tabjax.training.task import Task

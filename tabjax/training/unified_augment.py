@@ -8,7 +8,7 @@ import re
 import numpy as np
 
 from tabjax.geometry.boxes import text_height
-from tabjax.page import UNKNOWN, Page, anonymized, no_boxes
+from tabjax.page import DOCUMENT_KINDS, UNKNOWN, Page, anonymized, no_boxes
 from tabjax.synth.noise import ocr_noise
 from tabjax.training.unified_layouts import has_hulls, loosely_drawn, rearranged
 
@@ -19,11 +19,12 @@ _FLAT = re.compile(r"[.,\-–—_]+")
 
 def augmented(page: Page, rng: np.random.Generator) -> Page:
     born_digital = page.font_sizes is not None
-    if born_digital and rng.random() < 0.28:
+    if born_digital and rng.random() < 0.2:
         page = _as_scanned(loosely_drawn(page, rng), rng)
     elif born_digital:
         page = page.replace(bold=None) if rng.random() < 0.15 else page
         page = page.replace(rules=no_boxes(), fills=no_boxes()) if rng.random() < 0.05 else page
+        page = _without_upright_rules(page) if rng.random() < 0.07 else page
         page = page.replace(drawings=no_boxes()) if rng.random() < 0.2 else page
     else:
         page = loosely_drawn(page, rng) if has_hulls(page) else page
@@ -31,8 +32,10 @@ def augmented(page: Page, rng: np.random.Generator) -> Page:
         page = rearranged(page, rng) if page.labels and page.labels.cell.max(initial=-1) < 0 else page
         page = ocr_noise(page, rng, rng.uniform(0, 0.8)) if len(page) and rng.random() < 0.5 else page
         page = page.replace(rules=no_boxes()) if rng.random() < 0.3 else page
-    if len(page) and rng.random() < 0.06:
+    if len(page) and rng.random() < 0.04:
         page = _without_text(page)
+    elif rng.random() < 0.06:  # Some sets are all in capitals, which must not tell the network what a page is.
+        page = page.replace(texts=tuple(map(str.upper if born_digital else str.title, page.texts)))
     return _stretched(page, float(np.exp(rng.normal(0, 0.08))))
 
 
@@ -46,6 +49,12 @@ def cropped(page: Page, most_words: int, rng: np.random.Generator | None) -> Pag
     middle = 0 if rng is None else int(rng.choice(in_tables) if len(in_tables) else rng.integers(len(page)))
     start = min(max(middle - most_words // 2, 0), len(page) - most_words)
     return page.take(np.sort(order[start : start + most_words]))
+
+
+def _without_upright_rules(page: Page) -> Page:
+    """Most real labelled tables are fully ruled, and so would teach little about columns of text."""
+    sizes = page.rules[:, 2:] - page.rules[:, :2]
+    return page.replace(rules=page.rules[sizes[:, 0] > sizes[:, 1]])
 
 
 def _as_scanned(page: Page, rng: np.random.Generator) -> Page:
@@ -87,7 +96,9 @@ def _jittered(page: Page, rng: np.random.Generator, spread: float) -> Page:
 def _without_text(page: Page) -> Page:
     assert page.labels is not None
     labels = dataclasses.replace(
-        page.labels, fields=np.where(page.labels.fields.max() == 1, UNKNOWN, page.labels.fields)
+        page.labels,
+        fields=np.where(page.labels.fields.max() == 1, UNKNOWN, page.labels.fields),
+        kinds=page.labels.kinds if page.labels.kinds[-1] else np.arange(len(DOCUMENT_KINDS)) < len(DOCUMENT_KINDS) - 1,
     )
     return page.replace(texts=tuple(map(anonymized, page.texts)), labels=labels)
 

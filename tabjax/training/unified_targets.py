@@ -29,7 +29,9 @@ def word_targets(page: Page) -> dict[str, np.ndarray]:
         "regions": kinds,
     }
     targets = {name: np.maximum(values + 1, 0).astype(np.int8) for name, values in classes.items()}
-    return {**targets, "region_reach": reach}
+    ruled_out = np.broadcast_to(~labels.kinds, (len(page), len(labels.kinds)))
+    page_share = np.full(len(page), 1 / len(page), np.float32)
+    return {**targets, "region_reach": reach, "ruled_out": ruled_out, "page_share": page_share}
 
 
 def sampled_partners(

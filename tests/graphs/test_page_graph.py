@@ -6,7 +6,7 @@ from tabjax.geometry.lines import joined_text
 from tabjax.geometry.neighbours import neighbour_table
 from tabjax.geometry.upright import upright_views
 from tabjax.graphs.text import text_features
-from tabjax.graphs.unified import page_graph
+from tabjax.graphs.unified_1 import page_graph
 from tabjax.page import Page, anonymized
 from tests.pages import grid_page, plain_cells
 

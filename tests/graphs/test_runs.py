@@ -4,7 +4,7 @@ import pytest
 from tabjax.geometry.boxes import text_height
 from tabjax.graphs.runs import padded_pages, run_graph, word_runs
 from tabjax.graphs.text import AMOUNT_FLAG, text_features
-from tabjax.graphs.unified import page_graph
+from tabjax.graphs.unified_1 import page_graph
 from tabjax.page import Page
 from tests.datasets.fixtures import typed_page
 from tests.pages import scattered_boxes
