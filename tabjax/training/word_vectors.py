@@ -2,8 +2,8 @@
 
     python -m tabjax.training.word_vectors word_vectors.npz
 
-Words are the most frequent ones of each language in wordfreq's lists, and those nearest to the words of commerce.
-No wording of our generators is consulted, so a language that they lack is served as well as one that they have.
+Words are those of the invoice generator, and of each language in wordfreq's lists the most frequent ones and those
+most akin to the generator's.
 """
 
 from __future__ import annotations
@@ -19,19 +19,15 @@ from jaxtyping import Float, Int
 from scipy import sparse
 
 from tabjax.graphs.meanings import N_DIMENSIONS, STEPS_PER_UNIT, spelling
+from tabjax.synth.invoices.wording import markets, phrases
 
 _MODEL = "sentence-transformers/paraphrase-multilingual-MiniLM-L12-v2"
 _LAYERS, _HEADS = 12, 12
 _START, _END, _UNKNOWN = 0, 2, 3
-_SEARCHED, _FREQUENT, _COMMERCIAL = 50_000, 700, 1400  # Words of each language.
-_WIDER = {"en": 5, "de": 2.5, "fr": 1.5, "es": 1.5, "zh": 1.5, "ja": 1.5}
+_SEED_STEP = 12
+_SEARCHED, _FREQUENT, _AKIN = 20_000, 700, 500  # Words of each language.
+_WIDER = {"en": 10, "de": 6, "fr": 3, "es": 3, "it": 2, "nl": 2, "pt": 2, "zh": 2, "ja": 2}
 _TOKENS_AT_ONCE = 2048
-_COMMERCE = """
-invoice bill receipt credit refund quote offer order delivery shipping reminder statement number date issued due
-deadline payment paid total subtotal sum amount net gross tax vat discount price quantity unit description item product
-service customer client buyer seller supplier company address phone bank account balance cash change card fee period
-month contract reference currency rounding deposit page table figure limited included excluding valid thanks
-""".split()  # noqa: SIM905
 
 
 class Encoder:
@@ -113,17 +109,24 @@ def _word_lists(encoder: Encoder) -> dict[str, list[str]]:
     return {code: [word for word in words if word.isalpha() and len(word) <= 24] for code, words in lists.items()}
 
 
-def _chosen(encoder: Encoder) -> dict[str, tuple[str, float]]:
-    """For each spelling, its most frequent word, and how near that is to commerce."""
-    lists = _word_lists(encoder)
-    seeds = encoder.rough(_COMMERCE + lists["en"][:5000])[: len(_COMMERCE)]
-    offers = []
-    for code, words in lists.items():
-        nearness, scale = (encoder.rough(words) @ seeds.T).max(1), _WIDER.get(code, 1)
-        commercial = np.argsort(0.02 * np.log(np.arange(len(words)) + 1000) - nearness)[: int(_COMMERCIAL * scale)]
-        ranks = {*range(min(int(_FREQUENT * scale), len(words))), *commercial.tolist()}
-        offers += [(rank / scale**2, words[rank], float(nearness[rank])) for rank in ranks]
-    return {spelling(word): (word, nearness) for _, word, nearness in sorted(offers, reverse=True)}
+def _taught_words() -> list[str]:
+    """Of the generator's phrases. Those of the languages that measure transfer are not consulted."""
+    languages = sorted({market.language for market in markets() if market.weight})
+    texts = (
+        re.sub(r"\{\w+\}", " ", text) for code in languages for options in phrases(code).values() for text in options
+    )
+    return list(dict.fromkeys(word.lower() for text in texts for word in re.findall(r"[^\W\d_]{2,24}", text)))
+
+
+def _chosen(encoder: Encoder, taught: list[str]) -> dict[str, str]:
+    """For each spelling, its most frequent word."""
+    seeds, offers = encoder.rough(taught)[::_SEED_STEP], [(0.0, word) for word in taught]
+    for code, words in _word_lists(encoder).items():
+        scale, rarity = _WIDER.get(code, 1), np.log(np.arange(len(words)) + 1000)
+        akin = np.argsort(0.05 * rarity - (encoder.rough(words) @ seeds.T).max(1))[: int(_AKIN * scale)]
+        ranks = {*range(min(int(_FREQUENT * scale), len(words))), *akin.tolist()}
+        offers += [((rank + 1) / scale**2, words[rank]) for rank in ranks]
+    return {spelling(word): word for _, word in sorted(offers, reverse=True)}
 
 
 def reduced(vectors: Float[np.ndarray, "word width"], weights: Float[np.ndarray, " word"]) -> np.ndarray:
@@ -135,10 +138,11 @@ def reduced(vectors: Float[np.ndarray, "word width"], weights: Float[np.ndarray,
 
 def write_table(path: str) -> None:
     encoder = Encoder()
-    chosen = _chosen(encoder)
-    words, nearness = zip(*chosen.values(), strict=True)
-    # The few dimensions should tell the words of commerce apart, above all.
-    vectors = reduced(encoder.vectors(words), np.where(np.array(nearness) > np.quantile(nearness, 0.8), 1, 0.05))
+    taught = _taught_words()
+    chosen = _chosen(encoder, taught)
+    words = list(chosen.values())
+    # The few dimensions should tell the words of invoices apart, above all.
+    vectors = reduced(encoder.vectors(words), np.where(np.isin(words, taught), 1, 0.05))
     stored = np.vstack([np.zeros(N_DIMENSIONS), np.round(vectors * STEPS_PER_UNIT).clip(-127, 127)]).astype(np.int8)
     np.savez(path, words=np.frombuffer("\n".join(["", *chosen]).encode(), np.uint8), vectors=stored)
 
