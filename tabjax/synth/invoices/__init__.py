@@ -15,6 +15,7 @@ from tabjax.synth.invoices.kinds import KINDS
 from tabjax.synth.invoices.pages import Pages
 from tabjax.synth.invoices.style import Style
 from tabjax.synth.invoices.till import TillReceipt
+from tabjax.synth.invoices.vat_form import VatForm
 from tabjax.synth.noise import ocr_noise
 
 __all__ = ["generate"]
@@ -66,8 +67,15 @@ def generate(seed: int, data_dir: Path | None = None) -> Sample:
 
 
 def compose(rng: Dice, kind: str | None = None, held_out: bool = False) -> Sample:
-    invoice, canvas = Invoice(rng, kind, held_out), Canvas()
-    layout = (TillReceipt if invoice.genre == "till" else Pages)(Style(invoice))
+    invoice = Invoice(rng, kind, held_out)
+    style, canvas = Style(invoice), Canvas(right_to_left=invoice.market.right_to_left)
+    layout = (
+        TillReceipt(style)
+        if invoice.genre == "till"
+        else VatForm(style)
+        if invoice.genre == "vat_form"
+        else Pages(style)
+    )
     layout.draw(canvas)
     sample = canvas.finish(language=invoice.market.language, kind=invoice.kind)
     sample.truth.update(fields=_true_fields(invoice, sample.pages), taxes=_true_taxes(invoice, sample.pages))

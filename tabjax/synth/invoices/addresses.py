@@ -18,6 +18,7 @@ class Addresses:
             "recipient": style.chance(0.2 if letter else 0.97 if side_by_side else 0.85),
             "ship_to": True,
         }
+        self._headed["sender"] |= self.invoice.genre == "marketplace"
         if side_by_side and not self._headed["sender"] and style.chance(0.35):
             self._headed["recipient"] = False
         self._subheaded, self._labels_name = not letter and style.chance(0.05), style.chance(0.6)
@@ -87,16 +88,22 @@ class Addresses:
         lines = [(name, style.rng.choice((style.pen, style.bold, style.bold, style.bold.scaled(1.15))))]
         if role == "sender" and self._logo_names_sender:
             lines = []
-        elif role == "sender" and style.chance(0.1):
-            lines.append((invoice.value("person"), style.pen))
-        elif role != "sender" and style.chance(0.36):
+        elif invoice.is_person[role]:  # A second person would leave it open who the party is.
+            lines += [(plain(invoice.words.pick("trades")), style.pen)] * (role == "sender" and style.chance(0.3))
+        elif role == "sender" and style.chance(0.16):
+            second = style.rng.choice((invoice.value("person"), invoice.value("person"), plain(invoice.prose(2, 4))))
+            lines.insert(1 if style.chance(0.8) else 0, (second, style.pen))
+        elif role != "sender" and style.chance(0.5):
             forms = invoice.words.usual("attention") + " {person}", "{person}", invoice.words.pick("department")
-            contact = invoice.fill(style.rng.choices(forms, (2, 2, 1))[0])
-            lines.insert(1 if style.chance(0.8) else 0, (contact, style.pen))
+            contact = invoice.fill(style.rng.choices(forms, (2, 3, 1))[0])
+            lines.insert(1 if style.chance(0.55) else 0, (contact, style.pen))
         if role == "recipient" and self._letter and style.chance(0.1):
             lines.insert(0, (plain(invoice.words.usual("name")), style.pen))
-        if style.chance(0.06):
-            lines.append((plain(invoice.sender.email), style.pen))
+        if style.chance(0.25 if invoice.genre == "cloud" else 0.05):
+            party = invoice.sender if role == "sender" else invoice.recipient
+            lines.append((plain(party.email), style.pen))
+        if role == "recipient" and self._letter and style.chance(0.08):  # What the post sorts by.
+            lines.insert(0, (invoice.fill(style.rng.choice(("{long_number}", "{digits} {code}"))), style.small))
         if address and self._look == "one line":
             address = [joined(address, ", ")]
         if address and self._subheaded:
@@ -127,7 +134,11 @@ class Addresses:
         else:
             hangs = self._look == "hanging" and 0 < style.heading.width(label) < width / 3
             room = width - (style.heading.width(label) + 10 if hangs else 0)
-            lines = [paragraph(text, pen, room, align) for text, pen in self._lines(role, name, address)]
+            wraps = len(party.name) > 22 and style.chance(0.15)  # A long name goes over two lines.
+            lines = [
+                paragraph(text, pen, min(room, pen.width(text) * 0.75) if wraps and text is name else room, align)
+                for text, pen in self._lines(role, name, address)
+            ]
             gap = Box(0, style.rng.choice((0, 0, style.pen.size)) if details else 0)
             body = stack([*lines, gap, self._listed(details, room, align)], 0, align)
             if hangs:

@@ -14,7 +14,7 @@ _RETAIL = ("till", "hotel", "marketplace")
 _LENGTHS = {
     "general": (28, 44, 19, 7, 2), "utility": (6, 42, 42, 10, 0), "cloud": (40, 32, 20, 8, 0),
     "hotel": (8, 40, 40, 12, 0), "till": (22, 48, 23, 7, 0), "open_items": (35, 50, 15, 0, 0),
-    "marketplace": (50, 45, 5, 0, 0), "bank": (0, 25, 50, 25, 0), "ledger": (0, 40, 50, 10, 0),
+    "vat_form": (50, 40, 10, 0, 0), "marketplace": (50, 45, 5, 0, 0), "bank": (0, 25, 50, 25, 0), "ledger": (0, 40, 50, 10, 0),
 }  # fmt: skip
 
 
@@ -159,10 +159,13 @@ def invent_bill(
         rates += map(Decimal, market.rates[:3])
     elif rng.random() < 0.05:
         rates = [ZERO]
-    gross_prices = taxed and rng.random() < (0.65 if genre in _RETAIL and market.country != "US" else 0.13)
+    fixed_form = genre in ("open_items", "vat_form")  # Nothing comes between the items and their total.
+    gross_prices = (
+        taxed and not fixed_form and rng.random() < (0.65 if genre in _RETAIL and market.country != "US" else 0.13)
+    )
     items = _items(rng, market, genre, rates, gross_prices, -1 if credit and rng.random() < 0.5 else 1)
     net, adjustments = sum((item.net for item in items), ZERO), {}
-    adjustable = len(rates) == 1 and not gross_prices and not credit and genre != "open_items"
+    adjustable = len(rates) == 1 and not gross_prices and not credit and not fixed_form
     if adjustable and rng.random() < 0.12:
         adjustments["discount"] = -rounded(net * rng.choice((2, 5, 10, 15, 20)) / 100, market)
     if adjustable and genre == "till" and rng.random() < 0.25:
@@ -176,6 +179,8 @@ def invent_bill(
         taxes[rate] = base, tax
     ships = adjustable and not adjustments and genre != "till" and rng.random() < 0.06
     bill = Bill(items, gross_prices, credit, adjustments, taxes, random_price(rng, market, 0.5, 1.8) * ships, ZERO)
+    if fixed_form:
+        return bill
     if rng.random() < (0.35 if market.country in ("CZ", "IN", "SE", "CH") else 0.15 if genre == "till" else 0.01):
         coin = Decimal("0.05" if genre == "till" and market.price_scale == 1 else "1")
         bill = dataclasses.replace(

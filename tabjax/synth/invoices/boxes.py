@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import dataclasses
-import re
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 from tabjax.synth.canvas import ANCHORS, BLACK, Canvas, Colour
-from tabjax.synth.fonts import text_width
+from tabjax.synth.fonts import text_width, unbreakable_pieces
 from tabjax.synth.invoices.text import Span, Text
 from tabjax.synth.labelling import Tag
 
@@ -92,8 +91,8 @@ def words_of(text: Text) -> list[Text]:
     """The unbreakable pieces of `text`, each with the spaces that follow it."""
     words: list[Text] = [[]]
     for span in text:
-        for piece in re.findall(" +|[^ ]+ *", span.text):
-            if piece[0] != " " and words[-1] and words[-1][-1].text[-1] == " ":
+        for index, piece in enumerate(unbreakable_pieces(span.text)):
+            if piece[0] != " " and words[-1] and (index or words[-1][-1].text[-1] == " "):
                 words.append([])
             words[-1].append(Span(piece, *span[1:]))
     return words

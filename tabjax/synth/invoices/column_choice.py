@@ -10,6 +10,13 @@ TAX_HALVES = ("central_rate", "central_tax", "state_rate", "state_tax")
 
 
 def choose_columns(style: Style) -> list[str]:
+    columns = _in_one_currency(style)
+    if columns[-1] == "amount" and len(columns) < 6 and not style.till_roll and style.chance(0.035):
+        columns.append("converted")
+    return columns
+
+
+def _in_one_currency(style: Style) -> list[str]:
     invoice, bill = style.invoice, style.invoice.bill
     discounted = any(item.discount for item in bill.items)
     single = all(item.quantity == 1 for item in bill.items)
@@ -21,7 +28,8 @@ def choose_columns(style: Style) -> list[str]:
     if invoice.genre == "hotel" and style.chance(0.7):
         return ["date", "description", *style.some(other=0.3, tax_rate=0.3 * bool(bill.taxes)), "amount"]
     if invoice.genre in ("utility", "cloud") and style.chance(0.65 if single else 0.15):
-        return ["description", *style.some(other=0.25, tax_rate=0.2 * bool(bill.taxes)), "amount"]
+        amounts = ["net", "gross"] if bill.taxes and not bill.adjustments and style.chance(0.2) else ["amount"]
+        return ["description", *style.some(other=0.25, tax_rate=0.2 * bool(bill.taxes)), *amounts]
     if not discounted and not style.is_form and style.chance((0.3 if single else 0.03) + 0.3 * invoice.typewritten):
         return [*style.some(position=0.1, date=0.2, code=0.08), "description", *style.some(quantity=0.2), "amount"]
     detailed = invoice.market.language in ("pl", "cs", "sk") or invoice.market.country in ("IN", "BR")

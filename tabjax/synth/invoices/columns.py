@@ -54,7 +54,9 @@ class Columns:
         if style.chance(0.06):
             self._units = [filled(rng, rng.choice(("?##", "???", "??")))]
         self._wordiness = rng.choice((0, 0.3, 0.6, 1) if self.invoice.typewritten else (0, 0, 0.15, 0.6))
-        self._terse = style.chance(0.3 if len(self.invoice.bill.items) > 9 else 0.08)
+        self._terse = self.invoice.genre == "general" and style.chance(
+            0.3 if len(self.invoice.bill.items) > 9 else 0.08
+        )
         self._capitals = style.chance(0.5 if self.invoice.typewritten else 0.07)
         self._header_currency = "" if self._amount_sign else rng.choice(("", "", "", " {}", " ({})", " in {}", " [{}]"))
         self._noun = self.invoice.words.usual(rng.choice(("goods", "services", "col_description")))
@@ -63,6 +65,11 @@ class Columns:
         self._levied_share = Decimal(rng.choice((100, rng.randint(30, 95)))) / 100
         self._tiered = not listed and style.chance(0.35)
         self._descriptions: dict[Item, str] = {}
+        self._exchange_rate = Decimal(rng.randrange(6000, 16000)) / 10000
+        self._second_currency = rng.choice(
+            [code for code in ("EUR", "USD", "GBP") if code != self.invoice.formats.currency]
+        )
+        self._before_currency = rng.choice(("", self.invoice.words.label("col_amount") + " "))
         self.labels = {name: self._label(name) for name in self.names}
         rng.content("items")
         self.cells = [self._texts(number, item) for number, item in enumerate(self.invoice.bill.items, 1)]
@@ -111,6 +118,10 @@ class Columns:
         if column in (*LEVY, *TAX_HALVES):
             key = "tax_base_of" if column == "levy_base" else "tax_rate_of" if column.endswith("rate") else "tax_of"
             return plain(words.label(key).replace("_", self._tax_name(column)))
+        if column == "converted":
+            return plain(self._before_currency + self._second_currency)
+        if column == "amount" and "converted" in self.names:
+            return [Span(self._before_currency), Span(self.invoice.formats.currency, ("currency",))]
         if column in ("second_tax", "third_tax"):
             return plain(filled(self.style.rng, self.style.rng.choice(("???", "???? %", words.usual("tax") + " ???"))))
         if column in OTHERS[1:]:
@@ -132,6 +143,10 @@ class Columns:
     def money(self, value: Decimal, *fields: str) -> Text:
         return self.invoice.formats.money(value, *fields, sign=self._amount_sign, tabular=True)
 
+    def converted(self, value: Decimal) -> Text:
+        """In a second currency, for information only."""
+        return self.invoice.formats.money(self.invoice.rounded(value * self._exchange_rate), sign=False)
+
     def _texts(self, number: int, item: Item) -> dict[str, Text]:
         style, invoice, formats = self.style, self.invoice, self.invoice.formats
         unit, code = style.rng.choice(self._units), filled(style.rng, self._code)
@@ -141,6 +156,12 @@ class Columns:
         adjusts = number > 1 and item.quantity == 1 and style.chance(0.7 if item.net < 0 else 0.05)
         if adjusts:
             description = invoice.words.usual("discount" if item.net < 0 else "shipping")
+        if (
+            invoice.genre == "open_items"
+            and number == len(invoice.bill.items) > 1
+            and abs(item.net) < invoice.bill.items[0].net
+        ):
+            description = invoice.words.usual("reminder_fee")
         description = self._descriptions.setdefault(item, description)
         strings = {
             "position": self._position.format(number),
@@ -170,6 +191,7 @@ class Columns:
         amounts["levy"] = invoice.rounded(amounts["levy_base"] * self._levy_rate / 100)
         amounts["undiscounted"] = invoice.rounded(item.quantity * item.unit_price)
         texts |= {column: self.money(value) for column, value in amounts.items()}
+        texts["converted"] = self.converted(self.amount(item))
         if self._discount_in_money and not invoice.bill.gross_prices:
             saved = item.net - amounts["undiscounted"]
             texts["discount"] = self.money(saved if self._percent_signs else abs(saved))

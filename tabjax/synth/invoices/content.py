@@ -42,6 +42,8 @@ class Invoice:
         self.market = market = choose_market(rng, held_out=held_out)
         self.kind = kind or choose_kind(rng)
         self.genre = choose_genre(rng, self.kind)
+        if market.country == "CN" and self.kind == "invoice" and rng.random() < 0.5:
+            self.genre = "vat_form"
         self.payable, self.totalled = self.kind in PAYABLE, self.genre not in UNTOTALLED
         self.typewritten = rng.random() < (0.25 if market.country == "US" else 0.03) and self.genre == "general"
         self.invoice_word = phrases(market.language)["title"][0]
@@ -67,6 +69,8 @@ class Invoice:
         self.number = invoice_number(rng, self.issued)
         if rng.random() < 0.012:
             self.number = rng.choice((str.upper, str.lower))(invented_word(rng))
+        if self.genre == "vat_form":
+            self.number = filled(rng, "#" * rng.choice((8, 20)))
         self.title = self._title()
         self.tax_parts = self._tax_parts()
         self._sells_goods = _GOODS_SHARES.get(self.genre, rng.choice((0, 0, 0.5, 1, 1)))

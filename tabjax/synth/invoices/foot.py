@@ -145,6 +145,9 @@ def closing_boxes(style: Style, bank_share: float, needs_slip: bool = False) -> 
             width,
             "left",
         ).tagged(**style.region("total")),
+        "thanks": lambda: paragraph(
+            joined([style.invoice.sentence("closing"), style.invoice.value("sender_name")]), style.pen, width
+        ).tagged(**style.region("other")),
         "remit": lambda: _remittance_address(style),
         "signature": lambda: _signature(style),
         "slip": lambda: _slip(style),
@@ -158,7 +161,10 @@ def closing_boxes(style: Style, bank_share: float, needs_slip: bool = False) -> 
     if style.chance(0.4):
         rng.shuffle(keys)
     slip_share = 1 if needs_slip else 0.35 if style.invoice.genre == "utility" else 0.04
-    return [builders[key]() for key in keys + style.some(strip=0.04, remit=0.05, signature=0.18, slip=slip_share)]
+    return [
+        builders[key]()
+        for key in keys + style.some(strip=0.04, remit=0.05, thanks=0.03, signature=0.18, slip=slip_share)
+    ]
 
 
 def footer(style: Style, needs_sender: bool) -> Box:

@@ -125,6 +125,8 @@ class Head:
             info["I"][keys.index("date_issue")] = invoice.label("col_date"), invoice.value("date_issue")
         if "date_issue" in keys and self._letter and style.chance(0.1):  # The place stands for the date's label.
             info["I"][keys.index("date_issue")] = invoice.value("sender_city"), invoice.value("date_issue")
+        if "date_issue" in keys and style.chance(0.04):  # The date has no label.
+            info["I"][keys.index("date_issue")] = [], invoice.value("date_issue")
         if invoice.kind == "credit_note" and style.chance(0.45):  # The invoice that it corrects.
             info["I"].append((plain(invoice.words.label("invoice_id")), invoice.value("code")))
             if style.chance(0.5):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import itertools
 from decimal import Decimal
 
 from tabjax.page import UNKNOWN
@@ -12,7 +13,7 @@ from tabjax.synth.invoices.columns import Columns, item_role
 from tabjax.synth.invoices.grid import AMBIGUOUS, Cell, Grid, longest_word
 from tabjax.synth.invoices.pairs import with_colon
 from tabjax.synth.invoices.style import Style
-from tabjax.synth.invoices.text import Span, Text, plain, string
+from tabjax.synth.invoices.text import Span, Text, joined, plain, string
 from tabjax.synth.invoices.totals import Totals
 
 # Dropped in this order.
@@ -32,7 +33,7 @@ class ItemTable:
         self.style, self.invoice, self._totals, rng = style, style.invoice, totals, style.rng
         self.columns, self._grid = Columns(style), Grid(style)
         self._names, typewritten = self.columns.names, self.invoice.typewritten
-        self._pen = style.pen.scaled(rng.choice((1, 1, 0.9)))
+        self._pen, genre = style.pen.scaled(rng.choice((1, 1, 0.9))), self.invoice.genre
         self._fit()
         self._last = self._names.index(self.columns.amount_column)
         self._bold = style.bold._replace(size=self._pen.size)
@@ -43,15 +44,30 @@ class ItemTable:
         self._level = rng.choices((0, 0.5, 1), (45, 0, 55) if typewritten else (73, 22, 5))[0]
         self._shape = rng.choices(
             ("plain", "details below", "title above", "breakdown", "annotated", "leaders"),
-            (76, 10, 4 * (len(self._names) > 3), 2, 5, (25 if typewritten else 4) * (len(self._names) == 2)),
+            (
+                76,
+                10,
+                4 * (len(self._names) > 3),
+                25 if genre == "cloud" else 1,
+                5,
+                (25 if typewritten else 4) * (len(self._names) == 2),
+            ),
         )[0]
         self._sums_start = rng.choice(("edge", "description", "near", "near", "near"))
         self._sums_align = rng.choice(("left", "right"))
         self._aligns = self._choose_aligns()
         self.tags = {**style.table(), "line_items": 1}
-        headed = style.chance(0.97 if len(self._names) > 3 else 0.4 if typewritten else 0.82)
+        headed = style.chance(
+            0.97 if len(self._names) > 3 else 0.4 if typewritten else 0.65 if len(self._names) == 2 else 0.82
+        )
+        headed = headed or "converted" in self._names
         self.header = self._header() if headed and not self.columns.self_labelled else Box()
-        self.totals_in_grid = style.chance(0.1 if style.is_form else 0.36)
+        taxes_inside = style.chance(0.45 if self.invoice.tax_parts else 0.06)
+        self.totals_in_grid = taxes_inside or "converted" in self._names or style.chance(0.1 if style.is_form else 0.34)
+        grand = [any({"amount_total", "amount_due"} & set(span.fields) for span in value) for _, value in totals.rows]
+        self._sums_inside = grand.index(True) if taxes_inside else 0  # So many rows of the totals are set like items.
+        self._sectioned = style.chance({"utility": 0.65, "cloud": 0.35, "general": 0.12}.get(genre, 0))
+        self._indent = plain(" " * rng.choice((0, 3, 5))) if self._sectioned else []
         self.rows: list[Row] = []
         self._running_sum = ZERO
         self._add_items()
@@ -85,7 +101,10 @@ class ItemTable:
     def _fit(self) -> None:
         """Sets column widths, making the type smaller and then dropping columns until the description has room."""
         style, grid = self.style, self._grid
-        wraps_header, whole = style.chance(0.35), style.width * (style.rng.uniform(0.7, 1) if style.chance(0.1) else 1)
+        wraps_header, whole = (
+            style.chance(0.35),
+            style.width * (style.rng.uniform(0.5, 1) if style.chance(0.3 if len(self._names) == 2 else 0.08) else 1),
+        )
         while True:
             widths = {name: self._least_width(name, wraps_header) for name in self._names}
             slack = whole - sum(widths.values())
@@ -129,6 +148,7 @@ class ItemTable:
             if texts[name]
         }
         title, fill = cells["description"], style.shade if grid.striped and number % 2 else None
+        title.lines[0] = self._indent + texts["description"], self._title_pen
         for name, cell in cells.items():
             if guests := self.columns.guest_line(name, texts):
                 cell.lines.append((guests, self._subline_pen))
@@ -153,12 +173,15 @@ class ItemTable:
         """Parts of an item's amount in smaller type, as on bills for cloud services."""
         amount, tags = self.columns.amount(self.invoice.bill.items[number]), {"item": number, "item_role": "other"}
         part, pen = self.style.rng.choice((ZERO, self.invoice.rounded(amount / 5))), self._pen.scaled(0.85)
+        item, parts = self.invoice.bill.items[number], [("subtotal", amount - part), ("shipping", part)]
+        if self.invoice.genre == "cloud":
+            parts = [("col_amount", item.net + part), ("discount", -part), ("col_tax", amount - item.net)]
         return [
             [
                 Cell(column, [(plain("    ") + self.invoice.label(key), pen)], tags=tags),
                 Cell(self._last, [(self.columns.money(value), pen)], self._aligns[self._last], tags=tags),
             ]
-            for key, value in (("subtotal", amount - part), ("shipping", part))
+            for key, value in parts
         ]
 
     def _annotate(self, cells: dict[str, Cell], number: int) -> None:
@@ -178,23 +201,50 @@ class ItemTable:
         if count > 6:
             title.lines[-1] = [*text, Span(" "), Span("." * (count - 3), role="other")], pen
 
+    def _section_starts(self) -> list[int]:
+        numbers = range(len(self.invoice.bill.items)) if self._sectioned else ()
+        return [number for number in numbers if not number or self.style.chance(0.35)]
+
+    def _section_title(self) -> Text:
+        invoice = self.invoice
+        if invoice.genre in ("utility", "cloud") and self.style.chance(0.6):
+            return plain(invoice.words.pick(self.style.rng.choice(("items_heading", "utility_items", "services"))))
+        return invoice.sentence("sections")
+
     def _add_items(self) -> None:
-        style, grid, count = self.style, self._grid, len(self._names)
-        sectioned, section_sums, reheaded = style.chance(0.13), style.chance(0.4), style.chance(0.2)
+        style, grid, count, bill = self.style, self._grid, len(self._names), self.invoice.bill
+        starts, amounts = self._section_starts(), list(map(self.columns.amount, bill.items))
+        sums = style.rng.choices(
+            ("none", "below", "beside"), (5, 3, 2) if self.invoice.genre == "general" else (2, 4, 4)
+        )[0]
+        first, reheaded = style.rng.choice((0, self._names.index("description"))), style.chance(0.2)
+        names_sums, money = style.chance(0.5), self.columns.money
+        pays_inside = bill.paid and style.chance(0.7 if self.invoice.genre == "hotel" else 0.08)
+        paid_after = style.rng.randrange(len(amounts)) if pays_inside else None
         for label, value in self._totals.earlier_rows() if self._totals.brought_forward else ():
             self._add(self._loose_row(label, value, self._pen))
-        first, section_start = style.rng.choice((0, self._names.index("description"))), ZERO
-        for number, item in enumerate(self.invoice.bill.items):
-            if sectioned and (not number or style.chance(0.3)):
-                if number and section_sums:
-                    amount = self.columns.money(self._running_sum - section_start)
-                    self._add(self._sum_row(self._index, self.invoice.label("subtotal"), amount, (self._bold,) * 2))
-                section_start, title = self._running_sum, self.invoice.sentence("sections")
+        if len(starts) > 1 and sums == "beside" and style.chance(0.4):  # The sum of the sums.
+            self._add(self._loose_row(self.invoice.label("items_heading"), self._items_sum(), self._bold))
+        for start, end in itertools.pairwise([*(starts or [0]), len(amounts)]):
+            title, section_sum = self._section_title(), money(sum(amounts[start:end], ZERO))
+            if starts and sums == "beside":
+                self._add(self._loose_row(title, section_sum, self._bold))
+            elif starts:
                 self._add(grid.row(self._index, [Cell(first, [(title, self._bold)], span=count - first)]))
-                if number and reheaded and self.header.height:
-                    self._add(self._header().overridden(**AMBIGUOUS))
-            self._running_sum += self.columns.amount(item)
-            self._add(self._item(number))
+            if start and reheaded and self.header.height:
+                self._add(self._header().overridden(**AMBIGUOUS))
+            for number in range(start, end):
+                self._running_sum += amounts[number]
+                self._add(self._item(number))
+                if number == paid_after:
+                    label = self.invoice.label(style.rng.choice(("card", "paid")))
+                    self._add(self._loose_row(label, money(-bill.paid, "amount_paid"), self._pen, dated=True))
+            if len(starts) > 1 and sums == "below":
+                label = joined([self.invoice.label("section_total"), title if names_sums else []])
+                self._add(self._loose_row(label, section_sum, self._bold, self._sums_align))
+        for label, value in self._totals.rows[: self._sums_inside]:
+            if not any("amount_total_base" in span.fields for span in value) or style.chance(0.3):
+                self._add(self._loose_row(label, value, self._pen, self._sums_align))
         if grid.upright_rules and len(self.rows) < 8 and style.chance(0.35):
             for _ in range(style.rng.randint(1, 9)):
                 self._add(grid.row(self._index, []))
@@ -206,17 +256,28 @@ class ItemTable:
             self._add(self._column_sums())
         if not self.totals_in_grid:
             return
+        rows = list(zip(self._totals.rows, self._totals.pens, strict=True))
         region, scale = style.region("total"), self._pen.size / style.pen.size
-        for (label, value), (label_pen, value_pen) in zip(self._totals.rows, self._totals.pens, strict=True):
+        for (label, value), (label_pen, value_pen) in rows[self._sums_inside :]:
             row = self._sum_row(self._index, label, value, (label_pen.scaled(scale), value_pen.scaled(scale)))
             if not self._grid.upright_rules and (self._grid.rules != "rows" or self._sums_start == "near"):
                 row.overridden(**AMBIGUOUS, line_items=UNKNOWN)  # Nothing tells such rows from a block under the table.
             self._add(row.tagged(**region))
 
-    def _loose_row(self, label: Text, value: Text, pen: Pen) -> Box:
+    def _loose_row(self, label: Text, value: Text, pen: Pen, align: str = "left", dated: bool = False) -> Box:
         """A row that looks like an item and is none."""
         column = self._names.index("description")
-        return self._grid.row(self._index, [Cell(column, [(label, pen)]), self._sum_cell(self._last, value, pen)])
+        span = 1 if longest_word(label, pen) < self._grid.widths[column] * 0.8 else self._last - column
+        cells = [Cell(column, [(label, pen)], align, span), self._sum_cell(self._last, value, pen)]
+        if dated and self._names[0] == "date":
+            cells.append(self._sum_cell(0, self.invoice.value("date"), pen))
+        return self._grid.row(self._index, cells)
+
+    def _items_sum(self) -> Text:
+        bill = self.invoice.bill
+        total = sum(map(self.columns.amount, bill.items), ZERO)
+        field = ("amount_total",) if total == bill.total else ("amount_total_base",) if total == bill.base else ()
+        return self.columns.money(total, *field)
 
     def _sum_cell(self, column: int, text: Text, pen: Pen) -> Cell:
         room = self._grid.widths[column] - 2 * self._grid.padding
@@ -230,16 +291,19 @@ class ItemTable:
             first -= 1
         label_cell = Cell(first, [(with_colon(self.style, label), pens[0])], self._sums_align, last - first)
         cells = [label_cell, self._sum_cell(last, value, pens[1])]
+        bill, fields = self.invoice.bill, {field for span in value for field in span.fields}
+        sums = {"amount_total": bill.total, "amount_total_base": bill.base, "amount_total_tax": bill.tax}
+        if "converted" in self._names and (shown := [sums[field] for field in sums if field in fields]):
+            cells.append(self._sum_cell(last + 1, self.columns.converted(shown[0]), pens[1]))
         return grid.row(index, cells, start=first if self._sums_start == "near" else 0)
 
     def _column_sums(self) -> Box:
-        bill, money, total = self.invoice.bill, self.columns.money, self._running_sum
-        field = ("amount_total",) if total == bill.total else ("amount_total_base",) if total == bill.base else ()
+        bill, money = self.invoice.bill, self.columns.money
         sums = {
             "description": plain(self.invoice.words.usual("subtotal")),
             "net": money(bill.base, "amount_total_base"),
             "tax": money(bill.tax, "amount_total_tax"),
-            self.columns.amount_column: money(total, *field),
+            self.columns.amount_column: self._items_sum(),
         }
         if self.style.chance(0.4):
             sums["quantity"] = plain(self.invoice.formats.number(sum((item.quantity for item in bill.items), ZERO)))

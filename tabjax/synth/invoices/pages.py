@@ -7,11 +7,12 @@ from tabjax.synth.invoices import backdrop, foot, pairs
 from tabjax.synth.invoices.boxes import Box, aligned, line, paragraph, stack
 from tabjax.synth.invoices.head import Head
 from tabjax.synth.invoices.item_list import ItemList
+from tabjax.synth.invoices.item_prose import ItemProse
 from tabjax.synth.invoices.items import ItemTable
 from tabjax.synth.invoices.kinds import KINDS
 from tabjax.synth.invoices.listings import Listing
 from tabjax.synth.invoices.style import Style
-from tabjax.synth.invoices.text import valued
+from tabjax.synth.invoices.text import plain, valued
 from tabjax.synth.invoices.totals import Totals
 
 _NUMBER_ROOM = 14  # For the page number, above the first block or below the footer.
@@ -25,12 +26,9 @@ class Pages:
         totals = Totals(style)
         rng.layout("head")
         head = Head(style, totals)
-        listed = style.chance(0.05) and len(self.invoice.bill.items) < 4 and not totals.brought_forward
         self._head = head.boxes()
         self.kinds = (self.invoice.kind,) if head.titled else ("invoice", "receipt")  # Other kinds say what they are.
-        self.table = (
-            Listing(style) if not self.invoice.totalled else ItemList(style) if listed else ItemTable(style, totals)
-        )
+        self.table = self._choose_table(totals)
         rng.layout("foot")
         unnamed = not set(head.plan) & set("SE")
         needs_slip = unnamed and self.invoice.payable and style.chance(0.12)
@@ -69,6 +67,14 @@ class Pages:
             for _ in range(rng.randint(2, 5)):
                 self._place(foot.small_print(style, rng.randint(2, 6)), style.gap / 2)
 
+    def _choose_table(self, totals: Totals) -> Listing | ItemList | ItemProse | ItemTable:
+        style, way = self.style, self.style.rng.choices(("list", "prose", "table"), (5, 3, 92))[0]
+        if not self.invoice.totalled:
+            return Listing(style)
+        if way == "table" or len(self.invoice.bill.items) > 3 or totals.brought_forward:
+            return ItemTable(style, totals)
+        return ItemList(style) if way == "list" else ItemProse(style)
+
     def _choose_running_head(self) -> Box:
         style = self.style
         kind = style.rng.choice(("none", "line", "pairs", "first row", "whole"))
@@ -97,6 +103,11 @@ class Pages:
             boxes.append(
                 stack([paragraph(text, style.pen, width) for text in lines], 5).tagged(**style.region("other"))
             )
+        if invoice.genre == "utility" and style.chance(0.25):
+            boxes.append(foot.usage_records(style, style.rng.randint(1, 3)))
+        if style.chance(0.05):  # The body of a letter, which the items interrupt.
+            text = plain(f"{invoice.prose(10, 25)}. {invoice.prose(3, 8)}:")
+            boxes.append(paragraph(text, style.pen, width).tagged(**style.region("other")))
         if style.chance(0.12):
             heading = invoice.label("items_heading") if style.chance(0.6) else invoice.fill("{service} {month}")
             boxes.append(paragraph(heading, style.bold.scaled(1.1), width).tagged(**style.region("other")))

@@ -12,7 +12,7 @@ from tabjax.synth.invoices.boxes import Box, Pen, framed
 from tabjax.synth.invoices.content import Invoice
 from tabjax.synth.invoices.wording import alphabet
 
-_FORM_SHARES = {"BR": 0.6, "IT": 0.25, "MX": 0.2, "IN": 0.2}
+_FORM_SHARES = {"BR": 0.6, "IT": 0.25, "MX": 0.2, "IN": 0.2, "CN": 0.4, "TW": 0.4, "KR": 0.4, "RU": 0.2, "UA": 0.2}
 
 
 class Style:
