@@ -6,17 +6,19 @@ import numpy as np
 import pytest
 from stdnum import iban
 
-from tabjax.page import FIELD_NAMES, ITEM_ROLES, NONE
+from tabjax.page import DOCUMENT_KINDS, FIELD_NAMES, ITEM_ROLES, NONE
 from tabjax.readers.pdf import read_pdf
-from tabjax.synth.invoices import generate
+from tabjax.synth.invoices import compose, generate, held_out
 from tabjax.synth.invoices.bill import invent_bill
 from tabjax.synth.invoices.content import Invoice
 from tabjax.synth.invoices.dice import Dice
 from tabjax.synth.invoices.formats import Formats
+from tabjax.synth.invoices.items import ItemTable
 from tabjax.synth.invoices.pages import Pages
 from tabjax.synth.invoices.parties import invent_iban
 from tabjax.synth.invoices.style import Style
 from tabjax.synth.invoices.text import string
+from tabjax.synth.invoices.vat_form import in_capitals
 from tabjax.synth.invoices.wording import Market, markets, phrases
 
 LANGUAGES = sorted({market.language for market in markets()})
@@ -50,6 +52,11 @@ def figures(text):
     return re.sub(r"\D", "", "".join(text)).strip("0")
 
 
+def letters(texts):
+    """In any order, and whatever parts words: some scripts are written without spaces."""
+    return sorted("".join(texts))
+
+
 def test_a_seed_always_gives_the_same_invoice(samples):
     again = generate(3)
     assert (again.pdf, again.truth) == (samples[3].pdf, samples[3].truth)
@@ -58,9 +65,9 @@ def test_a_seed_always_gives_the_same_invoice(samples):
 
 @pytest.mark.parametrize("market", markets(), ids=lambda market: market.locale)
 def test_bills_add_up(market):
-    rng, cent = random.Random(market.locale), Decimal("0.01")
-    for _ in range(40):
-        bill = invent_bill(rng, market, 0.8)
+    rng, cent = random.Random(market.locale), Decimal(1).scaleb(-market.decimals)
+    for genre in ("general", "utility", "till", "hotel") * 8:
+        bill = invent_bill(rng, market, 0.8, genre=genre)
         for item in bill.items:
             exact = item.quantity * item.unit_price * (1 - item.discount / 100)
             assert bill.amount(item) == exact.quantize(cent, ROUND_HALF_UP)
@@ -87,7 +94,7 @@ def test_amounts_use_the_market_s_separators(separators, printed):
 @pytest.mark.parametrize("language", LANGUAGES)
 def test_every_phrase_can_be_filled_in(language):
     invoice = Invoice(Dice("phrases"))
-    supplied = {name: invoice.value("days") for name in ("rate", "base", "page", "pages")}
+    supplied = {name: invoice.value("days") for name in ("rate", "base", "page", "pages", "item", "amount")}
     assert phrases(language).keys() == phrases("en").keys()
     assert all(pair.count("=") == 1 for pair in phrases(language)["other_pair"])
     for options in phrases(language).values():
@@ -111,12 +118,12 @@ def test_labelled_words_spell_the_true_fields(clean):
 
 def test_labelled_words_spell_the_true_items(clean):
     for sample in clean:
-        items = sample.truth["line_items"]
+        items = sample.truth.get("line_items", [])
         assert {item for page in sample.pages for item in page.labels.item.tolist() if item >= 0} == {
             *range(len(items))
         }
         for index, item in enumerate(items):
-            assert sorted(item_words(sample, index, "description")) == sorted(item["description"].split())
+            assert letters(item_words(sample, index, "description")) == letters(item["description"].split())
             for key in ("quantity", "unit_price", "amount"):
                 printed = item_words(sample, index, key)
                 assert figures(printed) == figures(item[key]) if item[key] else not printed
@@ -143,17 +150,22 @@ def test_cells_keep_the_order_of_their_columns(clean):
 
 def test_invoices_vary(samples, clean):
     assert 0.8 * len(samples) < len(clean) < len(samples)
-    assert {"en", "de", "fr", "nl", "es", "it", "pt", "pl", "cs"} <= {sample.truth["language"] for sample in samples}
+    assert len({sample.truth["language"] for sample in samples}) > 15
     unseen = {name for name in FIELD_NAMES if not any(field_words(sample, name) for sample in samples)}
-    assert unseen <= {"specific_symbol"}
+    assert unseen <= {"constant_symbol", "specific_symbol"}
     assert any(sample.truth["fields"].get("invoice_id", "") is None for sample in samples)
     assert any(sum((page.labels.item >= 0).any() for page in sample.pages) > 1 for sample in samples)
-    assert np.mean([len(sample.truth["line_items"]) == 1 for sample in samples]) > 0.15
+    assert np.mean([len(sample.truth.get("line_items", [])) == 1 for sample in samples]) > 0.15
 
 
 def first_with(wanted):
     for seed in range(2000):
-        if wanted(pages := Pages(Style(Invoice(Dice(f"invoice {seed}"))))):
+        invoice = Invoice(Dice(f"invoice {seed}"))
+        if (
+            invoice.genre == "general"
+            and isinstance((pages := Pages(Style(invoice))).table, ItemTable)
+            and wanted(pages)
+        ):
             return pages, generate(seed)
     raise AssertionError("no such invoice is generated")
 
@@ -172,3 +184,49 @@ def test_a_tax_s_name_spans_its_rate_and_amount():
     cells = np.unique(labels.cell[(labels.header == 1) & (labels.line_items == 1)], axis=0).tolist()
     top, _, left, right = next(cell for cell in cells if cell[3] > cell[2])
     assert [top + 1, top + 1, left, left] in cells and [top + 1, top + 1, right, right] in cells
+
+
+@pytest.mark.parametrize("kind", DOCUMENT_KINDS[:-1])
+def test_the_first_page_is_labelled_with_its_kind(kind):
+    sample = compose(Dice(kind), kind)
+    allowed = set(np.array(DOCUMENT_KINDS)[sample.pages[0].labels.kinds])
+    assert sample.truth["kind"] == kind and kind in allowed
+    assert allowed <= {kind} or allowed == {"invoice", "receipt"}
+
+
+def test_later_pages_leave_the_kind_open(samples):
+    later = [page.labels.kinds.tolist() for sample in samples for page in sample.pages[1:]]
+    assert later and all(kinds == [kind != "other" for kind in DOCUMENT_KINDS] for kinds in later)
+
+
+def test_true_taxes_are_printed_and_add_up(clean):
+    taxed = [sample for sample in clean if sample.truth["taxes"]]
+    assert any(len(sample.truth["taxes"]) > 1 for sample in taxed)
+    for sample in taxed:
+        taxes, total = sample.truth["taxes"], sample.truth["fields"].get("amount_total_tax")
+        for tax in taxes:
+            for key, value in tax.items():
+                assert figures(value or "") in re.sub(r"\D", "", "".join(field_words(sample, f"tax_detail_{key}")))
+        if total and taxes[0]["tax"]:
+            assert sum(Decimal(tax["tax"]) for tax in taxes) == Decimal(total)
+
+
+def test_an_earlier_balance_is_in_the_amount_due_and_not_in_the_total():
+    bills = [invent_bill(random.Random(seed), markets()[0], 1, genre="utility") for seed in range(40)]
+    owing = [bill for bill in bills if bill.previous_balance > bill.settled]
+    assert owing and all(bill.due - bill.total == bill.previous_balance - bill.settled for bill in owing)
+
+
+def test_held_out_languages_are_never_trained_on():
+    trained = {market.language for market in markets() if market.weight}
+    for seed in range(5):
+        truth = held_out.generate(seed).truth
+        assert truth["kind"] == "invoice" and truth["language"] not in trained
+
+
+@pytest.mark.parametrize(
+    ("amount", "written"),
+    [("1409.50", "壹仟肆佰零玖圆伍角"), ("6007.14", "陆仟零柒圆壹角肆分"), ("120300.00", "壹拾贰万零叁佰圆整")],
+)
+def test_chinese_capital_numerals(amount, written):
+    assert in_capitals(Decimal(amount)) == written

@@ -1,4 +1,4 @@
-"""Labelled synthetic invoices, receipts and their kin, composed from independent choices of wording, blocks and style."""
+"""Labelled synthetic invoices, receipts and their kin, from independent choices of wording, blocks and style."""
 
 from __future__ import annotations
 

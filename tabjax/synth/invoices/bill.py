@@ -14,7 +14,8 @@ _RETAIL = ("till", "hotel", "marketplace")
 _LENGTHS = {
     "general": (28, 44, 19, 7, 2), "utility": (6, 42, 42, 10, 0), "cloud": (40, 32, 20, 8, 0),
     "hotel": (8, 40, 40, 12, 0), "till": (22, 48, 23, 7, 0), "open_items": (35, 50, 15, 0, 0),
-    "vat_form": (50, 40, 10, 0, 0), "marketplace": (50, 45, 5, 0, 0), "bank": (0, 25, 50, 25, 0), "ledger": (0, 40, 50, 10, 0),
+    "vat_form": (50, 40, 10, 0, 0),
+    "marketplace": (50, 45, 5, 0, 0), "bank": (0, 25, 50, 25, 0), "ledger": (0, 40, 50, 10, 0),
 }  # fmt: skip
 
 

@@ -91,7 +91,7 @@ def words_of(text: Text) -> list[Text]:
     """The unbreakable pieces of `text`, each with the spaces that follow it."""
     words: list[Text] = [[]]
     for span in text:
-        for index, piece in enumerate(unbreakable_pieces(span.text)):
+        for index, piece in enumerate(filter(None, unbreakable_pieces(span.text))):
             if piece[0] != " " and words[-1] and (index or words[-1][-1].text[-1] == " "):
                 words.append([])
             words[-1].append(Span(piece, *span[1:]))

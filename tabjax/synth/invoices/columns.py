@@ -195,7 +195,11 @@ class Columns:
         if self._discount_in_money and not invoice.bill.gross_prices:
             saved = item.net - amounts["undiscounted"]
             texts["discount"] = self.money(saved if self._percent_signs else abs(saved))
-        if self._notes_amounts:
+        if not self._notes_amounts:
+            texts[self.amount_column] = formats.money(
+                self.amount(item), sign=self._amount_sign, tabular=True, tax_rate=item.rate
+            )
+        else:
             texts[self.amount_column] += [Span(NO_BREAK), Span(self._amount_note, role="other")]
         if self._after_quantity and "quantity" not in self._guests:
             suffix = Span(unit, role="unit") if self._after_quantity == "unit" else Span("x", role="other")

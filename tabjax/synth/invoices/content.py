@@ -12,7 +12,7 @@ from tabjax.synth.invoices.bill import invent_bill, random_price, rounded
 from tabjax.synth.invoices.dice import Dice
 from tabjax.synth.invoices.formats import Formats, filled, grouped, identifier, invoice_number
 from tabjax.synth.invoices.kinds import KINDS, PAYABLE, UNTOTALLED, choose_genre, choose_kind
-from tabjax.synth.invoices.parties import Party, invent_iban, invent_party, invented_word, person, pool
+from tabjax.synth.invoices.parties import Party, invent_iban, invent_party, invented_word, person, pool, words
 from tabjax.synth.invoices.text import Pair, Text, joined, plain, string, valued
 from tabjax.synth.invoices.wording import Wording, choose_market, phrases
 
@@ -234,7 +234,9 @@ class Invoice:
 
     def prose(self, low: int, high: int) -> str:
         """Words of the language in no meaningful order."""
-        locale = "en_US" if self.market.language == "en" and self.rng.random() < 0.9 else self.market.locale
+        if self.market.language != "en":
+            return words(self.rng, self.market, self.rng.randint(low, high)).capitalize()
+        locale = "en_US" if self.rng.random() < 0.9 else self.market.locale
         return " ".join(self.rng.choices(pool(locale, "word"), k=self.rng.randint(low, high))).capitalize()
 
     def description(self, wordiness: float) -> str:

@@ -115,7 +115,11 @@ class TillReceipt:
         count = _in_role(invoice.formats.number(item.quantity), "quantity")
         price = _in_role(invoice.formats.money(item.unit_price, sign=False), "unit_price")
         amount = _in_role(self._money(self.bill.amount(item)), "amount")
-        if self._letters and self.bill.taxes:
+        if not self._letters:
+            amount = _in_role(
+                invoice.formats.money(self.bill.amount(item), sign=self._signs, tax_rate=item.rate), "amount"
+            )
+        elif self.bill.taxes:
             amount += plain(" " + self._letters[list(self.bill.taxes).index(item.rate)])
         counted = form in ("columns", "two lines") or item.quantity != 1 or self._always_counted
         product = [*count, Span(self._times), *price]
