@@ -54,8 +54,10 @@ def with_truth(record: Record) -> Record:
 
 
 def labelled(record: Record, pages: list[Page]) -> list[Page]:
-    entry = _entries().get(record["name"])
-    return [page.replace(labels=_labels(entry, record, i, page)) for i, page in enumerate(pages)] if entry else pages
+    if entry := _entries().get(record["name"]):
+        return [page.replace(labels=_labels(entry, record, index, page)) for index, page in enumerate(pages)]
+    first, *rest = pages  # However garbled, it is some kind of bill.
+    return [first.replace(labels=Labels.unknown(len(first), kinds=~kinds_among("other"))), *rest]
 
 
 def _labels(entry: dict[str, Any], record: Record, index: int, page: Page) -> Labels:
