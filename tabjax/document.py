@@ -1,4 +1,4 @@
-"""What extraction returns."""
+"""What extraction returns. Its data frames and notebook views come from `writers`, which is loaded on demand."""
 
 from __future__ import annotations
 
@@ -8,8 +8,6 @@ import functools
 import json
 import re
 from collections.abc import Sequence
-from decimal import Decimal
-from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -19,6 +17,8 @@ Box = tuple[float, float, float, float]
 
 FORMAT_VERSION = 1
 NUMERIC_ITEM_KEYS = ("quantity", "unit_price", "amount", "tax_rate", "discount")
+NOWHERE: Box = (0.0, 0.0, 0.0, 0.0)  # The box of a value that is not printed, or whose place is not known.
+REVIEW_PREFIX = "needs review: "  # Starts a warning that gives a reason for the verdict.
 
 
 @functools.lru_cache(maxsize=1024)  # The cells of a table share their edges.
@@ -57,6 +57,11 @@ class Cell(_Located):
     text: str  # Lines are joined by "\n"; an empty cell has "".
     box: Box
     confidence: float
+    corrected: bool = False  # A person typed its text.
+
+    def __repr__(self) -> str:
+        spans = f" spanning {self.row_span}×{self.column_span}" * (self.row_span * self.column_span > 1)
+        return f"<Cell {self.row},{self.column}{spans}: {self.text!r}>"
 
 
 @dataclasses.dataclass(frozen=True)
@@ -74,16 +79,30 @@ class Table(_Located):
     continues: int | None = None  # Index of the table that this one carries on.
     caption: str | None = None  # The title that belongs to it, which is in no cell.
     doubts: tuple[str, ...] = ()  # Why it may be wrong.
+    corrected: bool = False  # A person changed or drew it.
 
-    def to_pandas(self) -> pandas.DataFrame:
-        """The text as printed, with the header rows as column labels (a MultiIndex when there are several)."""
-        pandas = _import_pandas()
-        rows = text_grid(self)
-        header, body = rows[: self.header_rows], rows[self.header_rows :]
-        levels = [[" ".join(label.split()) for label in row] for row in header]
-        if len(levels) > 1:
-            return pandas.DataFrame(body, columns=pandas.MultiIndex.from_arrays(levels))
-        return pandas.DataFrame(body, columns=levels[0] if levels else None)
+    def to_pandas(self, numbers: bool = False) -> pandas.DataFrame:
+        """The text as printed, with the header rows as column labels (a MultiIndex when there are several).
+
+        With `numbers`, a cell that is one figure beyond doubt is a number, as it is in a workbook.
+        """
+        from tabjax.writers import frames
+
+        return frames.table_frame(self, numbers)
+
+    @property
+    def df(self) -> pandas.DataFrame:
+        """The data frame of the text as printed."""
+        return self.to_pandas()
+
+    def __repr__(self) -> str:
+        caption = f" {self.caption!r}" if self.caption else ""
+        return f"<Table{caption}: {self.n_rows}×{self.n_columns}, page {self.page}, confidence {self.confidence:.2f}>"
+
+    def _repr_html_(self) -> str:
+        from tabjax.writers import notebook
+
+        return notebook.table_html(self)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -95,6 +114,16 @@ class Field(_Located):
     box: Box
     confidence: float
     origin: str = "printed"  # Or "xml".
+    corrected: bool = False  # A person changed or added it.
+
+    def __repr__(self) -> str:
+        value = f"no value for {self.text!r}" if self.value is None else repr(self.value)
+        return f"<Field {self.name}: {value}, page {self.page}, confidence {self.confidence:.2f}>"
+
+
+def _parts_repr(row: LineItem | Tax) -> str:
+    parts = (f" {key}={part.value or part.text!r}" for key, part in item_parts(row).items())
+    return f"<{type(row).__name__}{''.join(parts)}>"
 
 
 @dataclasses.dataclass(frozen=True)
@@ -111,6 +140,8 @@ class LineItem:
     discount: Field | None = None
     date: Field | None = None
 
+    __repr__ = _parts_repr
+
 
 @dataclasses.dataclass(frozen=True)
 class Tax:
@@ -119,6 +150,8 @@ class Tax:
     rate: Field | None = None
     base: Field | None = None
     tax: Field | None = None
+
+    __repr__ = _parts_repr
 
 
 def item_parts(item: LineItem | Tax) -> dict[str, Field]:
@@ -156,20 +189,35 @@ class Document:
     # The probability that kind, id, issue date, total and item amounts are right; None where there are none.
     confidence: float | None = None
     taxes: tuple[Tax, ...] = ()
+    confirmed: bool = False  # A person has looked at it and vouches for it.
+    corrected: bool = False  # A person has changed, added or removed something.
 
     def field(self, name: str) -> Field | None:
         """The best field of that name."""
         return next((field for field in self.fields if field.name == name), None)
 
-    def tables_to_pandas(self) -> list[pandas.DataFrame]:
+    def tables_to_pandas(self, numbers: bool = False) -> list[pandas.DataFrame]:
         """One data frame a table, where a table that continues across pages counts as one."""
-        return [joined_table(parts).to_pandas() for parts in table_chains(self.tables)]
+        from tabjax.writers import frames
+
+        return frames.table_frames(self, numbers)
 
     def line_items_to_pandas(self) -> pandas.DataFrame:
         """One row an item, one column a key. Numbers are Decimals; None where nothing is printed or can be told."""
-        keys = [key.name for key in dataclasses.fields(LineItem)]
-        rows = [[_typed_value(key, getattr(item, key)) for key in keys] for item in self.line_items]
-        return _import_pandas().DataFrame(rows, columns=keys, dtype=object)
+        from tabjax.writers import frames
+
+        return frames.items_frame(self)
+
+    def __repr__(self) -> str:
+        from tabjax.writers import wording
+
+        verdict = f"; {found.lower()}" if (found := wording.verdict(self)) else ""
+        return f"<Document {self.source!r}: {wording.description(self)}{verdict}>"
+
+    def _repr_html_(self) -> str:
+        from tabjax.writers import notebook
+
+        return notebook.document_html(self)
 
     def to_json(self) -> str:
         """The result format, on one line."""
@@ -205,15 +253,25 @@ class Document:
             raise ValueError(f"not a tabjax result: {cause}") from None
 
 
-def text_grid(table: Table) -> list[list[str]]:
-    """One text a slot. Labels cover their span (headers across, the first column down); other cells count once."""
-    grid = [[""] * table.n_columns for _ in range(table.n_rows)]
+def all_values(document: Document) -> list[Field]:
+    """The fields, and the parts of the items and the taxes."""
+    rows: tuple[LineItem | Tax, ...] = (*document.line_items, *document.taxes)
+    return [*document.fields, *(part for row in rows for part in item_parts(row).values())]
+
+
+def cell_grid(table: Table) -> list[list[Cell | None]]:
+    """One cell a slot. Labels cover their span (headers across, the first column down); other cells count once."""
+    grid: list[list[Cell | None]] = [[None] * table.n_columns for _ in range(table.n_rows)]
     for cell in table.cells:
         in_header = cell.row < table.header_rows
         for row in range(cell.row, cell.row + (cell.row_span if cell.column == 0 and not in_header else 1)):
             for column in range(cell.column, cell.column + (cell.column_span if in_header else 1)):
-                grid[row][column] = cell.text
+                grid[row][column] = cell
     return grid
+
+
+def text_grid(table: Table) -> list[list[str]]:
+    return [[cell.text if cell else "" for cell in row] for row in cell_grid(table)]
 
 
 def table_chains(tables: Sequence[Table]) -> list[list[Table]]:
@@ -238,8 +296,15 @@ def joined_table(parts: Sequence[Table]) -> Table:
         rows, missing = range(n_rows, n_rows + part.n_rows - dropped), range(part.n_columns, n_columns)
         cells += [Cell(row, column, 1, 1, "", part.box, part.confidence) for row in rows for column in missing]
         n_rows = rows.stop
-    confidence = min(part.confidence for part in parts)
-    return dataclasses.replace(first, cells=tuple(cells), n_rows=n_rows, n_columns=n_columns, confidence=confidence)
+    return dataclasses.replace(
+        first,
+        cells=tuple(cells),
+        n_rows=n_rows,
+        n_columns=n_columns,
+        confidence=min(part.confidence for part in parts),
+        doubts=tuple(dict.fromkeys(doubt for part in parts for doubt in part.doubts)),
+        corrected=any(part.corrected for part in parts),
+    )
 
 
 def _repeated_rows(first: Table, part: Table) -> int:
@@ -259,8 +324,15 @@ def _repeated_rows(first: Table, part: Table) -> int:
 
 def json_text(value: object) -> str:
     """JSON with readable letters, but with every character escaped that a terminal or an encoder would trip over."""
-    text = json.dumps(value, ensure_ascii=False, default=lambda x: x.item() if hasattr(x, "item") else vars(x))
+    text = json.dumps(value, ensure_ascii=False, default=_plain)
     return re.sub(r"[\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]", lambda m: f"\\u{ord(m[0]):04x}", text)
+
+
+def _plain(value: Any) -> object:
+    """Few findings are corrected, so only those say so."""
+    if hasattr(value, "item"):
+        return value.item()
+    return {key: entry for key, entry in vars(value).items() if entry or key != "corrected"}
 
 
 def _record(kind: Any, entry: dict[str, Any], **nested: object) -> Any:
@@ -279,18 +351,3 @@ def _table(entry: dict[str, Any]) -> Table:
 def _of_parts(kind: Any, entry: dict[str, Any]) -> Any:
     keys = [key.name for key in dataclasses.fields(kind) if entry.get(key.name)]
     return kind(**{key: _record(Field, {"name": key} | entry[key]) for key in keys})
-
-
-def _typed_value(key: str, part: Field | None) -> Decimal | str | None:
-    if part is None or part.value is None:
-        return None
-    return Decimal(part.value) if key in NUMERIC_ITEM_KEYS else part.value
-
-
-def _import_pandas() -> ModuleType:
-    try:
-        import pandas
-    except ImportError:
-        message = "a data frame needs the export extra; in the tabjax checkout run: pip install '.[export]'"
-        raise ModuleNotFoundError(message, name="pandas") from None
-    return pandas

@@ -87,6 +87,32 @@ def test_a_continued_table_is_one_frame(rows, header_rows, added):
     assert alone.to_dict("list") == {"x": ["y"]}
 
 
+def test_frames_with_numbers():
+    rows = [["Id", "Count", "Price", "Note"], ["007", "3", "1.234,50 €", "n/a"], ["12", "1.000", "", "5%"]]
+    frame = table(rows).to_pandas(numbers=True)
+    assert frame["Id"].tolist() == ["007", "12"] and frame["Note"].tolist() == ["n/a", 0.05]
+    assert frame["Count"].tolist() == [3, 1000] and frame["Count"].dtype.kind == "i"
+    assert frame["Price"].sum() == 1234.5 and frame["Price"].dtype.kind == "f"
+    assert table(rows).df.to_numpy().tolist() == rows[1:]
+    assert report(table(rows), table([["a"], ["2.000"]])).tables_to_pandas(numbers=True)[1]["a"].tolist() == [2000]
+
+
+def test_reprs_are_short():
+    document = invoice()
+    assert repr(document) == "<Document 'invoice.pdf': 2 pages, 2 tables, 5 fields, 2 line items; needs review>"
+    assert repr(document.tables[0]) == "<Table: 2×3, page 1, confidence 0.98>"
+    assert repr(document.field("amount_total")) == "<Field amount_total: '1234.50', page 1, confidence 0.97>"
+    assert repr(document.line_items[1]) == "<LineItem description='Porto' amount='4.50'>"
+
+
+def test_notebook_views_keep_text_as_text_and_stay_small():
+    document = document_saying("<i>")
+    for view in (document._repr_html_(), document.tables[0]._repr_html_()):
+        assert "<i>" not in view and "&lt;i&gt;" in view
+    view = table([[str(row)] for row in range(500)])._repr_html_()
+    assert view.count("<tr>") == 40 and "460 more rows" in view
+
+
 def test_line_items_hold_decimals():
     frame = invoice().line_items_to_pandas()
     assert str(frame["amount"].sum()) == "1234.50"

@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from tabjax.decode.values.numbers import parse_number, plain, shown_mark
-from tabjax.document import Cell, Table
+from tabjax.document import Cell, Document, Table, joined_table, table_chains
 
 SPREADSHEET_DIGITS = 15  # What a double holds; further digits would turn into zeros.
 _FIGURE = re.compile(
@@ -23,6 +23,7 @@ _PHONE_NUMBER = re.compile(r"\+[\d ]{7,}")
 class Figure(NamedTuple):
     value: Decimal
     number_format: str
+    unit: str = ""  # The currency or the per cent sign.
 
 
 def decimal_format(value: Decimal, grouped: bool = False) -> str:
@@ -48,6 +49,13 @@ def figures(table: Table, document_mark: str | None) -> dict[Cell, Figure]:
         if value is not None and not is_id and len(value.as_tuple().digits) <= SPREADSHEET_DIGITS:
             found[cell] = _figure(value, match)
     return found
+
+
+def tables_with_figures(document: Document) -> list[tuple[Table, dict[Cell, Figure]]]:
+    """Each table, joined across pages, and its figures. The whole document shows the decimal mark and item codes."""
+    mark, codes = decimal_mark(document.tables), {item.code.text for item in document.line_items if item.code}
+    tables = map(joined_table, table_chains(document.tables))
+    return [(t, {cell: found for cell, found in figures(t, mark).items() if cell.text not in codes}) for t in tables]
 
 
 def _matches(table: Table) -> dict[Cell, re.Match[str]]:
@@ -78,4 +86,6 @@ def _figure(value: Decimal, match: re.Match[str]) -> Figure:
         number_format += f'"{suffix}"'
     if prefix:
         number_format = f'"{prefix}"{number_format}'
-    return Figure(value, f"({number_format});({number_format})" if match["bracket"] else number_format)
+    if match["bracket"]:
+        number_format = f"({number_format});({number_format})"
+    return Figure(value, number_format, (prefix + suffix).strip())

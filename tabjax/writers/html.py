@@ -11,7 +11,7 @@ from urllib.parse import quote
 
 from PIL import Image
 
-from tabjax.document import NUMERIC_ITEM_KEYS, Box, Cell, Document, Field, PageInfo, Table
+from tabjax.document import NOWHERE, NUMERIC_ITEM_KEYS, Box, Cell, Document, Field, LineItem, PageInfo, Table, Tax
 from tabjax.writers import records, wording
 from tabjax.writers.pictures import PagePictures
 from tabjax.writers.plain import printable
@@ -41,23 +41,30 @@ def as_html(document: Document, pictures: Pictures) -> str:
     boxes = _Boxes(document.pages)
     tables = [_table(index, table, boxes) for index, table in enumerate(document.tables)]  # Their boxes lie lowest.
     values = [f'<p class="warning">{_text(warning)}</p>' for warning in document.warnings]
-    values += [_checks(document), _fields(document, boxes, pictures), _items(document, boxes), *tables]
+    values += [
+        _checks(document),
+        _fields(document, boxes, pictures),
+        _rows("Line items", wording.item_columns(document), document.line_items, boxes),
+    ]
+    values += [_rows("Taxes", wording.TAX_KEYS, document.taxes, boxes), *tables]
     if not boxes.on_page:
         values.append(f"<p>{wording.NOTHING_FOUND}</p>")
     shown = [page for page in document.pages if page.number in boxes.on_page] or document.pages[:1]
     figures = (_figure(page, pictures[page.number], boxes.on_page[page.number]) for page in shown)
-    header = f'<span class="muted">{wording.contents(document)}</span>{_verdict(document)}'
+    header = f'<span class="muted">{_text(wording.description(document))}</span>{_verdict(document)}'
     main = f'<section id="pages">{_lines(*figures)}</section>\n<section id="values">{_lines(*values)}</section>'
     return _page(document.source, header, main)
 
 
-def index_html(invoices: Mapping[str, Document]) -> str:
+def index_html(invoices: Mapping[str, Document], duplicate_of: Sequence[str | None] = ()) -> str:
     """A list of invoices, given by the file names of their review pages, with those that need review first."""
     order = sorted(invoices, key=lambda file_name: not invoices[file_name].needs_review)
-    names, *rows = records.invoice_rows([invoices[file_name] for file_name in order])
-    columns = [names.index(name) for name in (*records.LEADING_FIELDS, "review_reasons")]
+    names, *rows = records.invoice_rows(list(invoices.values()), duplicate_of)
+    row_of = dict(zip(invoices, rows, strict=True))
+    columns = [names.index(name) for name in ("kind", *records.LEADING_FIELDS, "duplicate_of", "review_reasons")]
     lines = ["<tr><th>source</th><th>verdict</th>" + "".join(f"<th>{names[c]}</th>" for c in columns) + "</tr>"]
-    for file_name, row in zip(order, rows, strict=True):
+    for file_name in order:
+        row = row_of[file_name]
         link = f'<a href="{quote(file_name, safe="", errors="surrogateescape")}">{_text(str(row[0]))}</a>'
         cells = [link, _verdict(invoices[file_name]), *(_text("" if row[c] is None else str(row[c])) for c in columns)]
         lines.append("<tr>" + "".join(f"<td>{cell}</td>" for cell in cells) + "</tr>")
@@ -153,28 +160,29 @@ def _fields(document: Document, boxes: _Boxes, pictures: Pictures) -> str:
         left, top = min(max(x0 - 6, 0), picture.width - 1), min(max(y0 - 3, 0), picture.height - 1)
         right, bottom = min(max(x1 + 6, left + 2), picture.width), min(max(y1 + 3, top + 2), picture.height)
         piece = _image(picture.crop((int(left), int(top), int(right), int(bottom))), field.text)
-        value = f"<td{boxes.link(field, field.page, 'field')}>{_text(wording.shown_value(field))}</td>"
+        piece = "" if field.box == NOWHERE else piece
+        value = f"<td{boxes.link(field, field.page, 'field')}>{_text(wording.noted_value(field))}</td>"
         rows.append(f'<tr><th>{_text(field.name)}</th>{value}<td class="piece">{piece}</td></tr>')
     return _list("Fields", rows)
 
 
-def _items(document: Document, boxes: _Boxes) -> str:
-    if not document.line_items:
+def _rows(title: str, keys: Sequence[str], items: Sequence[LineItem | Tax], boxes: _Boxes) -> str:
+    if not items:
         return ""
-    keys = wording.item_columns(document)
-    header = "".join(f'<th class="{"figure" * (key in NUMERIC_ITEM_KEYS)}">{key}</th>' for key in keys)
+    numeric = (*NUMERIC_ITEM_KEYS, *wording.TAX_KEYS)
+    header = "".join(f'<th class="{"figure" * (key in numeric)}">{key}</th>' for key in keys)
     rows = [f"<thead><tr>{header}</tr></thead>"]
 
     def cell(key: str, part: Field | None) -> str:
         if part is None:
             return "<td></td>"
-        link = boxes.link(part, part.page, "item", key in NUMERIC_ITEM_KEYS)
-        return f"<td{link}>{_text(wording.shown_value(part))}</td>"
+        link = boxes.link(part, part.page, "item", key in numeric)
+        return f"<td{link}>{_text(wording.noted_value(part))}</td>"
 
-    for item in document.line_items:
+    for item in items:
         cells = (cell(key, getattr(item, key)) for key in keys)
         rows.append(f"<tr>{''.join(cells)}</tr>")
-    return _list("Line items", rows)
+    return _list(title, rows)
 
 
 def _table(index: int, table: Table, boxes: _Boxes) -> str:
@@ -188,8 +196,8 @@ def _table(index: int, table: Table, boxes: _Boxes) -> str:
         if cell.text:
             attributes += boxes.link(cell, table.page, kind, cell.column in flush_right and cell.column_span == 1)
         rows[cell.row] += f"<{tag}{attributes}>{_text(cell.text)}</{tag}>"
-    note = f"confidence {table.confidence:.2f}"
+    note = _text(wording.table_note(table))
     if table.continues is not None:
         note += f", continues table {table.continues + 1}"
-    title = f"<h2>{wording.table_title(index + 1, [table])}<small>{note}</small></h2>"
+    title = f"<h2>{_text(wording.table_title(index + 1, [table]))}<small>{note}</small></h2>"
     return f"{title}<table>{_lines(*(f'<tr>{row}</tr>' for row in rows))}</table>"

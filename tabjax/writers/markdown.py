@@ -13,7 +13,7 @@ _ENTITIES = str.maketrans({"<": "&lt;", ">": "&gt;", "&": "&amp;"})
 
 def as_markdown(document: Document) -> str:
     verdict = wording.verdict(document)
-    blocks = [f"# {_escaped(one_line(document.source))}", wording.contents(document) + "."]
+    blocks = [f"# {_escaped(one_line(document.source))}", _escaped(wording.description(document)) + "."]
     if verdict:
         blocks[-1] += f" **{verdict}.**"
     elif not document.tables:
@@ -24,6 +24,8 @@ def as_markdown(document: Document) -> str:
         blocks += ["## Fields", _pipe_table(wording.fields_table(document), align=False)]
     if document.line_items:
         blocks += ["## Line items", _pipe_table(wording.items_table(document))]
+    if document.taxes:
+        blocks += ["## Taxes", _pipe_table(wording.taxes_table(document))]
     if document.checks:
         checks = (
             f"- {'Passed' if check.passed else '**Failed**'} {_escaped(f'{check.name}: {check.detail}')}"
@@ -31,7 +33,9 @@ def as_markdown(document: Document) -> str:
         )
         blocks += ["## Checks", "\n".join(checks)]
     for number, parts in enumerate(table_chains(document.tables), 1):
-        blocks += [f"## {wording.table_title(number, parts)}", _pipe_table(joined_table(parts))]
+        table = joined_table(parts)
+        title, note = _escaped(wording.table_title(number, parts)), _escaped(one_line(wording.table_note(table)))
+        blocks += [f"## {title}", f"({note})", _pipe_table(table)]
     return "\n\n".join(blocks) + "\n"
 
 

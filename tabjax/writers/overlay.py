@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from PIL import Image, ImageDraw, PngImagePlugin
 
-from tabjax.document import Box, Document, Field, PageInfo, Table, item_parts
+from tabjax.document import NOWHERE, Box, Document, Field, PageInfo, Table, item_parts
 from tabjax.writers import wording
 from tabjax.writers.pictures import font
 from tabjax.writers.plain import one_line
@@ -27,17 +27,18 @@ def overlay_png(document: Document, page: PageInfo, picture: Image.Image) -> byt
     for table in document.tables:
         if table.page == page.number:
             _draw_table(draw, table, scale)
-    for item in document.line_items:
-        for part in item_parts(item).values():
-            if part.page == page.number:
+    for row in (*document.line_items, *document.taxes):
+        for part in item_parts(row).values():
+            if part.page == page.number and part.box != NOWHERE:
                 _highlight(draw, _scaled(part.box, scale, 3), _colour(part, _GREEN))
     badges: list[tuple[float, float]] = []
-    for _, field in fields:
+    printed = [(number, field) for number, field in fields if field.box != NOWHERE]
+    for _, field in printed:
         _highlight(draw, _scaled(field.box, scale, 3), _colour(field, _VIOLET))
-    for number, field in fields:
+    for number, field in printed:
         badges.append(_badge_place(picture, _scaled(field.box, scale, 3), badges))
         _badge(draw, badges[-1], number, _colour(field, _VIOLET))
-    if wording.is_invoice(document):
+    if wording.verdict(document) or wording.table_warnings(document):
         drawn = _with_panel(drawn, document, page.number, fields)
     buffer, info = io.BytesIO(), PngImagePlugin.PngInfo()
     info.add_text("Software", SIGNATURE)
@@ -68,7 +69,7 @@ def _draw_table(draw: ImageDraw.ImageDraw, table: Table, scale: float) -> None:
         colour = _AMBER if cell.text and wording.is_doubtful(cell) else _BLUE
         opacity = 52 if cell.row < table.header_rows else 26 if cell.row % 2 else 12
         draw.rectangle(edges, fill=(*colour, opacity), outline=(*colour, 150))
-    draw.rectangle(outer, outline=_BLUE, width=3)
+    draw.rectangle(outer, outline=_AMBER if wording.is_doubtful(table) else _BLUE, width=3)
 
 
 def _badge_place(picture: Image.Image, box: Box, taken: Sequence[tuple[float, float]]) -> tuple[float, float]:
@@ -97,8 +98,9 @@ def _with_panel(
     drawn: Image.Image, document: Document, page_number: int, fields: Sequence[tuple[int, Field]]
 ) -> Image.Image:
     items = [item for item in document.line_items if any(p.page == page_number for p in item_parts(item).values())]
-    warnings = [line for warning in document.warnings[:8] for line in textwrap.wrap(warning, 64, max_lines=2)]
-    needed = 2 * _MARGIN + _LINE * (len(fields) + len(items) + len(document.checks) + len(warnings) + 11)
+    notes = [*document.warnings, *wording.table_warnings(document)]
+    warnings = [line for warning in notes[:8] for line in textwrap.wrap(warning, 64, max_lines=2)]
+    needed = 2 * _MARGIN + _LINE * (len(fields) + len(items) + len(document.checks) + len(warnings) + 13)
     canvas = Image.new("RGB", (drawn.width + _PANEL_WIDTH, max(drawn.height, needed)), _PANEL)
     canvas.paste(drawn)
     draw = ImageDraw.Draw(canvas)
@@ -114,15 +116,18 @@ def _with_panel(
         draw.line((left, y + 16, right, y + 16), fill=(214, 220, 230), width=2)
         y += 6
 
-    draw.rounded_rectangle((left, y - 26, right, y + 26), 10, fill=_AMBER if document.needs_review else _GREEN)
-    write(wording.verdict(document) or "", left + 20, right, _WHITE, 26)
+    settled = wording.verdict(document) and not document.needs_review
+    draw.rounded_rectangle((left, y - 26, right, y + 26), 10, fill=_GREEN if settled else _AMBER)
+    write(wording.verdict(document) or "A table is in doubt", left + 20, right, _WHITE, 26)
+    y += _LINE + 14
+    write(wording.description(document), left, right, _MUTED, 17)
     if fields:
         heading("FIELDS")
     for number, field in fields:
         y += _LINE
         _badge(draw, (left + 13, y), number, _colour(field, _VIOLET))
         write(field.name, left + 40, left + 285, _MUTED)
-        write(wording.shown_value(field).replace("\n", ", "), left + 295, right, _colour(field, _INK))
+        write(wording.noted_value(field).replace("\n", ", "), left + 295, right, _colour(field, _INK))
     if items:
         heading("LINE ITEMS")
     for item in items:

@@ -16,11 +16,11 @@ def as_text(document: Document, width: int = 160, colour: bool = False) -> str:
     def styled(text: str, style: str) -> str:
         return f"\x1b[{style}m{one_line(text)}\x1b[0m" if colour else one_line(text)
 
-    blocks = [[f"{styled(document.source, _BOLD)}: {wording.contents(document)}"]]
+    blocks = [[f"{styled(document.source, _BOLD)}: {one_line(wording.description(document))}"]]
     for number, parts in enumerate(table_chains(document.tables), 1):
         table = joined_table(parts)
-        doubt = styled(f" (? confidence {table.confidence:.2f})", _YELLOW) if wording.is_doubtful(table) else ""
-        blocks.append([styled(wording.table_title(number, parts), _BOLD) + doubt, *grid_lines(table, width)])
+        note = styled(f" ({wording.table_note(table)})", _YELLOW if wording.is_doubtful(table) else _DIM)
+        blocks.append([styled(wording.table_title(number, parts), _BOLD) + note, *grid_lines(table, width)])
     if document.fields:
         blocks.append([styled("Fields", _BOLD)])
         name_width = max(len(field.name) for field in document.fields)
@@ -34,6 +34,8 @@ def as_text(document: Document, width: int = 160, colour: bool = False) -> str:
             blocks[-1].append(line)
     if document.line_items:
         blocks.append([styled("Line items", _BOLD), *grid_lines(wording.items_table(document), width)])
+    if document.taxes:
+        blocks.append([styled("Taxes", _BOLD), *grid_lines(wording.taxes_table(document), width)])
     if document.checks:
         blocks.append([styled("Checks", _BOLD)])
         for check in document.checks:

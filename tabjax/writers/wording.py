@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 
-from tabjax.document import Cell, Document, Field, Table, item_parts
+from tabjax.document import NOWHERE, Cell, Document, Field, Table, item_parts, joined_table, table_chains
 
 DOUBT_BELOW = 0.6
 # As invoices print them, which is not the order of the result format.
 ITEM_COLUMNS = ("code", "date", "description", "quantity", "unit", "unit_price", "discount", "tax_rate", "amount")
+TAX_KEYS = ("rate", "base", "tax")
 NOTHING_FOUND = "No tables, fields or line items found."
 
 
@@ -15,11 +16,35 @@ def is_invoice(document: Document) -> bool:
 
 
 def is_doubtful(finding: Field | Cell | Table) -> bool:
+    if isinstance(finding, Table) and finding.doubts:
+        return True
     return finding.confidence < DOUBT_BELOW or (isinstance(finding, Field) and finding.value is None)
+
+
+def table_doubts(table: Table) -> str:
+    """Why the table may be wrong, or "" where it is not in doubt."""
+    return ("; ".join(table.doubts) or "its confidence is low") if is_doubtful(table) else ""
+
+
+def table_note(table: Table) -> str:
+    """Such as "confidence 0.41; in doubt: two rows may be one"."""
+    doubts = table_doubts(table)
+    return (
+        f"confidence {table.confidence:.2f}" + ", corrected" * table.corrected + f"; in doubt: {doubts}" * bool(doubts)
+    )
+
+
+def table_warnings(document: Document) -> list[str]:
+    """A line for each doubtful table, for formats that have no room for it."""
+    chains = enumerate(table_chains(document.tables), 1)
+    doubts = ((number, parts[0].page, table_doubts(joined_table(parts))) for number, parts in chains)
+    return [f"table {number} on page {page} is in doubt: {why}" for number, page, why in doubts if why]
 
 
 def verdict(document: Document) -> str | None:
     """None for a document that is no invoice: there was nothing to accept."""
+    if document.confirmed and not document.needs_review:
+        return "Confirmed"
     if document.needs_review:
         return "Needs review"
     return "Accepted" if is_invoice(document) else None
@@ -31,7 +56,12 @@ def shown_value(field: Field) -> str:
 
 def marked_value(field: Field | None) -> str:
     """The value for views without colour."""
-    return "" if field is None else shown_value(field) + (" (?)" if is_doubtful(field) else "")
+    return "" if field is None else noted_value(field) + (" (?)" if is_doubtful(field) else "")
+
+
+def noted_value(field: Field) -> str:
+    """The value, and where it comes from if it was not read from the page."""
+    return shown_value(field) + (" (corrected)" if field.corrected else " (from XML)" * (field.origin == "xml"))
 
 
 def item_columns(document: Document) -> list[str]:
@@ -49,10 +79,18 @@ def contents(document: Document) -> str:
     return ", ".join(counted(len(v), noun) for noun, v in (found | {"line item": document.line_items}).items() if v)
 
 
+def description(document: Document) -> str:
+    """Such as "credit note, 1 page, 12 fields, confidence 0.97, corrected"."""
+    kind = "" if document.kind in (None, "other") else str(document.kind).replace("_", " ")
+    confidence = "" if document.confidence is None else f"confidence {document.confidence:.2f}"
+    return ", ".join(filter(None, (kind, contents(document), confidence, "corrected" * document.corrected)))
+
+
 def table_title(number: int, parts: Sequence[Table]) -> str:
     first, last = parts[0].page, parts[-1].page
     pages = f"page {first}" if first == last else f"pages {first}-{last}"
-    return f"Table {number}, {pages}" + (", line items as printed" if parts[0].kind == "line_items" else "")
+    title = f"Table {number}, {pages}" + (", line items as printed" if parts[0].kind == "line_items" else "")
+    return f"{title}: {' '.join(parts[0].caption.split())}" if parts[0].caption else title
 
 
 def is_figure(text: str) -> bool:
@@ -77,6 +115,11 @@ def items_table(document: Document) -> Table:
     return _plain_table(rows)
 
 
+def taxes_table(document: Document) -> Table:
+    rows = ([marked_value(getattr(tax, key)) for key in TAX_KEYS] for tax in document.taxes)
+    return _plain_table([list(TAX_KEYS), *rows])
+
+
 def fields_table(document: Document) -> Table:
     """The fields as a grid, with the printed text where it differs from the value."""
     rows = [["field", "value", "printed as", "page"]]
@@ -92,6 +135,5 @@ def printed_differently(field: Field) -> str:
 
 
 def _plain_table(rows: list[list[str]]) -> Table:
-    nowhere = (0.0, 0.0, 0.0, 0.0)
-    cells = tuple(Cell(r, c, 1, 1, text, nowhere, 1.0) for r, row in enumerate(rows) for c, text in enumerate(row))
-    return Table(0, nowhere, "table", 1.0, len(rows), len(rows[0]), 1, cells)
+    cells = tuple(Cell(r, c, 1, 1, text, NOWHERE, 1.0) for r, row in enumerate(rows) for c, text in enumerate(row))
+    return Table(0, NOWHERE, "table", 1.0, len(rows), len(rows[0]), 1, cells)

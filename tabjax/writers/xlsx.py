@@ -3,45 +3,57 @@
 import datetime
 import io
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
 from rich.cells import cell_len
 
-from tabjax.document import Document, Table, item_parts, joined_table, table_chains
+from tabjax.document import Cell, Document, Table
 from tabjax.errors import InputError, MissingExtraError
 from tabjax.writers import records, wording
-from tabjax.writers.figures import SPREADSHEET_DIGITS, Figure, decimal_format, decimal_mark, figures
+from tabjax.writers.figures import SPREADSHEET_DIGITS, Figure, decimal_format, tables_with_figures
 from tabjax.writers.plain import printable
 
 _HEADER = {"bold": True, "bg_color": "#E8EDF4"}
 _GRID = {"border": 1, "border_color": "#C5CCD6"}
+_AMBER = "#D97706"
 _WIDEST_COLUMN = 60
 _MOST_ROWS, _MOST_COLUMNS, _MOST_CHARACTERS = 1_048_576, 16_384, 32_767  # Excel's limits.
 
 
 def as_xlsx(document: Document) -> bytes:
-    """Sheets for an invoice's fields, items and checks, then one for each table."""
+    """Sheets for an invoice's fields, items and checks, then one for each table, then what is known about them."""
     book = _Workbook(document.source)
     if wording.is_invoice(document):
         book.add_records("Fields", records.field_rows(document))
         book.add_records("Items", records.item_rows(document))
+        if document.taxes:
+            book.add_records("Taxes", records.tax_rows(document))
         book.add_records("Checks", records.check_rows(document))
-    mark = decimal_mark(document.tables)
-    codes = {parts["code"].text for parts in map(item_parts, document.line_items) if "code" in parts}
-    for number, parts in enumerate(table_chains(document.tables), 1):
-        book.add_table(f"Table {number} (page {parts[0].page})", joined_table(parts), mark, codes)
+    for number, (table, numbers) in enumerate(tables_with_figures(document), 1):
+        book.add_table(f"Table {number} (page {table.page})", table, numbers)
     notes = [*([] if document.tables else [wording.NOTHING_FOUND]), *document.warnings]
     if notes and not wording.is_invoice(document):
         book.add_records("Notes", [[note] for note in ("note", *notes)])
+    if document.tables:
+        book.add_records("About the tables", records.table_rows(document))
+    if wording.verdict(document):
+        book.add_records("Document", records.document_rows(document))
     return book.finish()
 
 
-def invoices_xlsx(invoices: Sequence[Document]) -> bytes:
+def invoices_xlsx(
+    invoices: Sequence[Document],
+    duplicate_of: Sequence[str | None] = (),
+    passed_over: Sequence[tuple[str, str]] = (),
+) -> bytes:
+    """The arguments are those of `records.invoice_rows`."""
     book = _Workbook("the table of all invoices")
-    book.add_records("Invoices", records.invoice_rows(invoices))
+    book.add_records("Invoices", records.invoice_rows(invoices, duplicate_of, passed_over))
     book.add_records("Items", records.all_item_rows(invoices))
+    if any(invoice.taxes for invoice in invoices):
+        book.add_records("Taxes", records.all_tax_rows(invoices))
     return book.finish()
 
 
@@ -69,16 +81,18 @@ class _Workbook:
         texts = [(column, str(value or "")) for values in rows for column, value in enumerate(values)]
         _fit_columns(sheet, texts)
 
-    def add_table(self, title: str, table: Table, mark: str | None, codes: set[str]) -> None:
-        sheet, numbers = self._book.add_worksheet(title), figures(table, mark)
+    def add_table(self, title: str, table: Table, numbers: Mapping[Cell, Figure]) -> None:
+        sheet = self._book.add_worksheet(title)
         for cell in table.cells:
             style = _GRID | (_HEADER if cell.row < table.header_rows else {})
             if cell.row_span > 1 or cell.column_span > 1:
                 style["align"] = "center" if cell.row < table.header_rows else "general"
                 last = cell.row + cell.row_span - 1, cell.column + cell.column_span - 1
                 sheet.merge_range(cell.row, cell.column, *last, "", self._style(style))
-            value = cell.text if cell.text in codes else numbers.get(cell, cell.text)
-            self._write(sheet, cell.row, cell.column, value, style)
+            self._write(sheet, cell.row, cell.column, numbers.get(cell, cell.text), style)
+        if wording.is_doubtful(table):  # A note and a coloured tab leave the grid as it is.
+            sheet.set_tab_color(_AMBER)
+            sheet.write_comment(0, 0, printable(wording.table_note(table))[:_MOST_CHARACTERS], {"x_scale": 2})
         sheet.freeze_panes(table.header_rows, 0)
         _fit_columns(sheet, [(cell.column, cell.text) for cell in table.cells if cell.column_span == 1])
 

@@ -2,7 +2,7 @@
 
 import dataclasses
 
-from tabjax.document import Cell, Check, Document, Field, LineItem, PageInfo, Region, Table
+from tabjax.document import Cell, Check, Document, Field, LineItem, PageInfo, Region, Table, Tax
 
 PAGES = (PageInfo(1, 595.0, 842.0), PageInfo(2, 595.0, 842.0))
 ACTIVE_TEXTS = (
@@ -75,10 +75,11 @@ def document_saying(text):
     return Document(
         text,
         PAGES,
-        (table([[text, "b"], [text, "d"]]),),
+        (table([[text, "b"], [text, "d"]], caption=text, doubts=(text,)),),
         (field("sender_name", text, text),),
         (LineItem(description=field("description", text, text)),),
         checks=(Check("check", False, text),),
         needs_review=True,
         warnings=(text,),
+        taxes=(Tax(rate=field("rate", text, None)),),
     )

@@ -1,16 +1,18 @@
 import csv
+import dataclasses
 import datetime
 import io
 import sys
+from decimal import Decimal
 
 import openpyxl
 import pytest
 
 from tabjax.errors import InputError
-from tabjax.writers.csv import as_csv, csv_text
+from tabjax.writers.csv import as_csv, csv_text, notes_csv, table_csvs
 from tabjax.writers.records import all_item_rows, invoice_rows
 from tabjax.writers.xlsx import as_xlsx, invoices_xlsx
-from tests.writers.examples import ACTIVE_TEXTS, document_saying, invoice, nested_table, report, table
+from tests.writers.examples import ACTIVE_TEXTS, document_saying, field, invoice, nested_table, report, table
 
 
 def workbook(data):
@@ -33,7 +35,7 @@ def test_csv_separates_tables_and_joins_continued_ones():
     ]
 
 
-@pytest.mark.parametrize("text", ["=1+1", "+A1", "-2+3", "@SUM(A1)", " =1", "＝1+1", "-A1", "\n=1", "-1-1"])
+@pytest.mark.parametrize("text", ["=1+1", "+A1", "-2+3", "@SUM(A1)", " =1", "＝1+1", "-A1", "-1-1"])
 def test_csv_defuses_formulas(text):
     assert next(csv.reader(io.StringIO(csv_text([[text]])))) == [f"'{text}"]
 
@@ -49,6 +51,59 @@ def test_all_invoices_take_the_best_field_and_keep_the_print_of_an_unknown_value
     assert row["needs_review"] == "true" and "wrong checksum" in row["review_reasons"]
     items = csv.DictReader(io.StringIO(csv_text(all_item_rows([invoice()]))))
     assert [(item["invoice_id"], item["amount"]) for item in items] == [("000123", "1230.00"), ("000123", "4.50")]
+
+
+@pytest.mark.parametrize("locale", [None, "de_DE"])
+@pytest.mark.parametrize("text", ["Stuhl;=1+1;", "Stuhl,=1+1,", "a\n=1+1", 'a;"=1+1";', "a; @B1,+B1", "\n=1"])
+def test_csv_holds_no_formula_under_either_separator(text, locale):
+    written = csv_text([["x", text, "y"], [text, "z"]], locale)
+    for separator in ",;":
+        cells = [cell for row in csv.reader(io.StringIO(written), delimiter=separator) for cell in row]
+        assert not any(cell.strip().startswith(("=", "+", "@")) for cell in cells)
+
+
+@pytest.mark.parametrize(
+    ("locale", "line"),
+    [
+        ("de_DE", "-1234,50;02.03.2024;12,- €"),
+        ("fr-FR", "-1234,50;02/03/2024;12,- €"),
+        ("de_CH", "-1234.50;02.03.2024;12,- €"),
+        ("en_US", '-1234.50,03/02/2024,"12,- €"'),
+        ("ko_KR", '-1234.50,2024-03-02,"12,- €"'),
+    ],
+)
+def test_csv_for_a_locale(locale, line):
+    assert csv_text([[Decimal("-1234.50"), datetime.date(2024, 3, 2), "12,- €"]], locale) == f"{line}\r\n"
+
+
+def test_an_unknown_locale_is_named():
+    with pytest.raises(InputError, match="'xx_YY' is not a known locale"):
+        csv_text([], "xx_YY")
+
+
+def test_a_locale_rewrites_figures_and_keeps_mixed_currencies():
+    rows = [["1.5", "b", "c", "d"], ["$1,234.50", "$2.50", "12.5%", "007"], ["(3.10)", "£1.00", "1.2.3", "12"]]
+    first, second = table_csvs(report(table(rows), table([["x"]])), "de_DE")
+    assert first.splitlines() == ["1.5;b;c;d", "1234,50;2,50 $;12,5%;007", "-3,10;1,00 £;1.2.3;12"]
+    assert second == "x\r\n"
+
+
+def test_doubts_and_captions_go_beside_the_grid():
+    document = report(table([["a"]]), table([["b"]], caption="Sales", doubts=("two rows may be one",)))
+    assert as_csv(document).split() == ["a", "b"]
+    assert notes_csv(document).splitlines()[2] == "2,1,1,Sales,0.98,two rows may be one,false"
+    assert notes_csv(report(table([["a"]]))) is None
+    assert "two rows may be one" in workbook(as_xlsx(document))["Table 2 (page 1)"]["A1"].comment.text
+
+
+def test_credit_notes_count_against_the_sum_and_quotes_not_at_all():
+    cases = [("invoice", "100"), ("credit_note", "30"), ("credit_note", "-20"), ("quote", "999"), (None, "-1")]
+    documents = [dataclasses.replace(invoice(), kind=k, fields=(field("amount_total", v, v),)) for k, v in cases]
+    rows = invoice_rows(documents, [None, "a.pdf"], [("notes.docx", "not a known format")])
+    rows = list(csv.DictReader(io.StringIO(csv_text(rows))))
+    assert [row["signed_total"] for row in rows] == ["100", "-30", "-20", "", "-1", ""]
+    assert (rows[1]["duplicate_of"], rows[1]["kind"], rows[1]["pages"]) == ("a.pdf", "credit_note", "1 to 2")
+    assert (rows[-1]["source"], rows[-1]["passed_over"]) == ("notes.docx", "not a known format")
 
 
 def test_xlsx_merges_cells():
@@ -86,7 +141,7 @@ def test_xlsx_keeps_ids_and_unclear_figures_as_text(texts):
 
 def test_xlsx_of_an_invoice():
     book = workbook(as_xlsx(invoice()))
-    assert book.sheetnames == ["Fields", "Items", "Checks", "Table 1 (page 1)"]
+    assert book.sheetnames == ["Fields", "Items", "Checks", "Table 1 (page 1)", "About the tables", "Document"]
     values = [cell.value for cell in book["Fields"]["B"][1:]]
     assert values == ["000123", datetime.datetime(2024, 1, 31), "01/02/24", 1234.5, 1230]
     assert next(book["Items"].iter_rows(2, values_only=True))[:5] == ("Schrauben", 1000, None, 1230, "00417")
