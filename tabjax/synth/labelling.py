@@ -64,6 +64,16 @@ def _dense_cells(cells: Int[np.ndarray, "word 4"]) -> Int[np.ndarray, "word 4"]:
     return np.stack([np.searchsorted(np.unique(cells[:, k & 2]), cells[:, k], "right") - 1 for k in range(4)], 1)
 
 
+def _left_to_right(cells: Int[np.ndarray, "word 4"], boxes: Float[np.ndarray, "word 4"]) -> Int[np.ndarray, "word 4"]:
+    """One table's extents with the columns counted from the left, also where the layout was mirrored."""
+    if not len(cells) or cells[:, 3].min() >= cells[:, 2].max():
+        return cells
+    first, last = cells[:, 3] == cells[:, 3].min(), cells[:, 2] == cells[:, 2].max()
+    if boxes[first, 0].min() <= boxes[last, 2].max():
+        return cells
+    return np.column_stack([cells[:, :2], cells[:, 3].max() - cells[:, :1:-1]])
+
+
 def _numbered(groups: Int[np.ndarray, " word"], page: Page) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The groups numbered from 0, each one's former number, and each one's box."""
     former = np.unique(groups[groups >= 0])
@@ -106,7 +116,7 @@ def label_words(page: Page, runs: list[Run]) -> Labels:
     cell = per_word([tag.cell for tag in tags]).astype(np.int16)
     for index in range(len(table_boxes)):
         placed = (table == index) & (cell[:, 0] >= 0)
-        cell[placed] = _dense_cells(cell[placed])
+        cell[placed] = _dense_cells(_left_to_right(cell[placed], page.boxes[placed]))
     region, region_numbers, region_boxes = _numbered(per_word([_region_number(tag) for tag in tags]), page)
     roles = [ITEM_ROLES.index(tag.item_role) if isinstance(tag.item_role, str) else tag.item_role for tag in tags]
     return Labels(

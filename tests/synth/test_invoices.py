@@ -8,6 +8,7 @@ from stdnum import iban
 
 from tabjax.page import DOCUMENT_KINDS, FIELD_NAMES, ITEM_ROLES, NONE
 from tabjax.readers.pdf import read_pdf
+from tabjax.synth.canvas import Canvas
 from tabjax.synth.invoices import compose, generate, held_out
 from tabjax.synth.invoices.bill import invent_bill
 from tabjax.synth.invoices.content import Invoice
@@ -20,6 +21,7 @@ from tabjax.synth.invoices.style import Style
 from tabjax.synth.invoices.text import string
 from tabjax.synth.invoices.vat_form import in_capitals
 from tabjax.synth.invoices.wording import Market, markets, phrases
+from tabjax.synth.labelling import Tag
 
 LANGUAGES = sorted({market.language for market in markets()})
 
@@ -230,3 +232,12 @@ def test_held_out_languages_are_never_trained_on():
 )
 def test_chinese_capital_numerals(amount, written):
     assert in_capitals(Decimal(amount)) == written
+
+
+def test_a_mirrored_table_counts_its_columns_from_the_left():
+    canvas = Canvas(right_to_left=True)
+    canvas.new_page()
+    for column, text in enumerate(("first", "second", "third")):
+        canvas.text(50 + 100 * column, 100, text, "Helvetica", 10, Tag(table=0, cell=(0, 0, column, column)))
+    (page,) = canvas.finish().pages
+    assert page.labels.cell[page.boxes[:, 0].argsort(), 2].tolist() == [0, 1, 2]

@@ -99,6 +99,8 @@ class Addresses:
             lines.insert(1 if style.chance(0.55) else 0, (contact, style.pen))
         if role == "recipient" and self._letter and style.chance(0.1):
             lines.insert(0, (plain(invoice.words.usual("name")), style.pen))
+        if role == "sender" and lines and invoice.market.language == "en" and style.chance(0.04):
+            lines.append((invoice.sentence("trading_as"), style.pen))
         if style.chance(0.25 if invoice.genre == "cloud" else 0.05):
             party = invoice.sender if role == "sender" else invoice.recipient
             lines.append((plain(party.email), style.pen))
@@ -120,7 +122,10 @@ class Addresses:
             return valued(text) if role == "ship_to" else valued(text, f"{role}_{field}")
 
         name, details = part(party.name, "name"), self._details(role, party)
-        address = [part(text, "address") for text in party.address] if style.chance(0.95) else []
+        addressed = style.chance(0.75 if role == "recipient" and invoice.genre in ("cloud", "hotel") else 0.95)
+        address = [part(text, "address") for text in party.address] if addressed else []
+        if role == "recipient" and style.chance(0.04):  # The customer's number shares the name's line.
+            name = invoice.fill(style.rng.choice(("{name} ({customer_id})", "{customer_id} - {name}")), name=name)
         label = pairs.with_colon(style, invoice.label(role)) if self._headed[role] else []
         if self._look == "fields" and label:
             label = label if style.chance(0.6) else []

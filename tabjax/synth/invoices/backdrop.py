@@ -27,6 +27,14 @@ def draw_paper(style: Style, canvas: Canvas, head_bottom: float, footer_top: flo
         canvas.ellipse(x, y, x + canvas.width * 0.45, y + canvas.height * rng.uniform(0.1, 0.4), fill=style.shade)
 
 
+def draw_browser_lines(style: Style, canvas: Canvas, lines: tuple[str, str, str]) -> None:
+    """The time of printing, the tab's title and the address, which a browser adds to each page."""
+    font, tag = style.pen.font, Tag(region_kind=UNKNOWN)
+    canvas.text(20, 11, lines[0], font, 7, tag)
+    canvas.text(canvas.width / 2, 11, lines[1], font, 7, tag.replace(unknown_fields=("sender_name",)), align="centre")
+    canvas.text(20, canvas.height - 4, lines[2], font, 7, tag)
+
+
 def draw_stamps(style: Style, canvas: Canvas) -> None:
     """Watermarks, stamps and archive numbers, which may lie over the text."""
     invoice, rng, font = style.invoice, style.rng, style.bold.font

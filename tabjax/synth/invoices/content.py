@@ -47,7 +47,10 @@ class Invoice:
         self.payable, self.totalled = self.kind in PAYABLE, self.genre not in UNTOTALLED
         self.typewritten = rng.random() < (0.25 if market.country == "US" else 0.03) and self.genre == "general"
         self.invoice_word = phrases(market.language)["title"][0]
+        self.date_word = phrases(market.language)["col_date"][0]
         self._labels: dict[str, str] = {}
+        # A receipt for an invoice shows both numbers, and the invoice's is the one to book it under.
+        self.settles_invoice = self.kind == "receipt" and self.genre != "till" and rng.random() < 0.3
         self.words, self.formats = Wording(rng, market.language), Formats(rng, market)
         rng.content("invoice")
         tax_share = 0.25 if self.typewritten else 0.62 if market.country == "US" else 0.87
@@ -159,6 +162,7 @@ class Invoice:
             "digits": lambda: filled(rng, "####"),
             "long_number": lambda: filled(rng, "#" * 13),
             "word": lambda: invented_word(rng),
+            "time": lambda: f"{rng.randrange(24):02}:{rng.randrange(60):02}",
             "person": lambda: person(rng, self.market),
             "city": lambda: rng.choice(pool(self.market.locale, "city")),
             "service": lambda: self.words.pick("services"),
@@ -195,7 +199,7 @@ class Invoice:
 
     def _suits(self, phrase: str) -> bool:
         """Only what asks for money speaks of "this invoice"."""
-        return self.payable or self.invoice_word[:6].lower() not in phrase.lower()
+        return self.payable or self.settles_invoice or self.invoice_word[:6].lower() not in phrase.lower()
 
     def template(self, key: str) -> str:
         options = phrases(self.market.language)[key]
@@ -206,8 +210,10 @@ class Invoice:
     def label(self, key: str) -> Text:
         if key not in self._labels:
             own = key
-            if key == "invoice_id" and self.kind != "invoice":
+            if key == "invoice_id" and self.kind != "invoice" and not self.settles_invoice:
                 own = KINDS[self.kind].number if self.rng.random() < 0.7 else "number"
+            if key == "date_issue" and self.kind == "receipt" and self.market.language == "en":
+                own = "receipt_date"
             label = self.words.label(own)
             self._labels[key] = label if self._suits(label) else self.words.cased(self.template(own))
         return plain(self._labels[key])

@@ -172,11 +172,12 @@ def footer(style: Style, needs_sender: bool) -> Box:
     invoice, rng = style.invoice, style.rng
     if style.till_roll or not style.chance(0.93 if needs_sender else 0.45):
         return Box()
+    trades_as = invoice.market.language == "en" and style.chance(0.35)
     groups = [
         _address(style, "sender") if needs_sender or style.chance(0.7) else [],
         _run_in(style, phone_number=0.7, fax=0.25, email=0.6, web=0.4),
         _run_in(style, sender_tax_id=0.7, sender_company_id=0.4)
-        + only_if(style.chance(0.6), invoice.sentence("legal")),
+        + only_if(style.chance(0.6), invoice.sentence("trading_name" if trades_as else "legal")),
         [pairs.run_in(style, pair) for pair in _bank_pairs(style, 0)] if style.chance(0.55) else [],
     ]
     groups = [group for index, group in enumerate(groups) if group and (not index or style.chance(0.8))]

@@ -122,17 +122,17 @@ class Head:
                 label, value = entry.split("=")
                 info["J" if "J" in self.plan else "I"].append((plain(invoice.words.cased(label)), invoice.fill(value)))
         if "date_issue" in keys and style.chance(0.05):
-            info["I"][keys.index("date_issue")] = invoice.label("col_date"), invoice.value("date_issue")
+            info["I"][keys.index("date_issue")] = plain(invoice.date_word), invoice.value("date_issue")
         if "date_issue" in keys and self._letter and style.chance(0.1):  # The place stands for the date's label.
             info["I"][keys.index("date_issue")] = invoice.value("sender_city"), invoice.value("date_issue")
         if "date_issue" in keys and style.chance(0.04):  # The date has no label.
             info["I"][keys.index("date_issue")] = [], invoice.value("date_issue")
+        if invoice.settles_invoice and "invoice_id" in keys and "invoice_id" not in told:
+            info["I"].insert(style.rng.randint(0, 1), (invoice.label("id_receipt"), invoice.value("code")))
         if invoice.kind == "credit_note" and style.chance(0.45):  # The invoice that it corrects.
             info["I"].append((plain(invoice.words.label("invoice_id")), invoice.value("code")))
             if style.chance(0.5):
-                info["I"].append(
-                    (plain(f"{invoice.words.usual('col_date')} ({invoice.invoice_word})"), invoice.value("date"))
-                )
+                info["I"].append((plain(f"{invoice.date_word} ({invoice.invoice_word})"), invoice.value("date")))
         elif invoice.kind == "invoice" and style.chance(0.1):
             earlier = invoice.label(style.rng.choice(("id_quote", "id_delivery_note")))
             info["I"].insert(style.rng.choice((0, len(info["I"]), len(info["I"]))), (earlier, invoice.value("code")))

@@ -12,7 +12,7 @@ from tabjax.synth.invoices.items import ItemTable
 from tabjax.synth.invoices.kinds import KINDS
 from tabjax.synth.invoices.listings import Listing
 from tabjax.synth.invoices.style import Style
-from tabjax.synth.invoices.text import plain, valued
+from tabjax.synth.invoices.text import plain, string, valued
 from tabjax.synth.invoices.totals import Totals
 
 _NUMBER_ROOM = 14  # For the page number, above the first block or below the footer.
@@ -94,6 +94,8 @@ class Pages:
         if invoice.payable and style.chance(0.3 if invoice.genre in ("utility", "cloud") else 0.08):
             banner = paragraph(invoice.sentence("banner"), style.bold.scaled(style.rng.uniform(1.1, 1.7)), width)
             boxes.append(banner.tagged(**style.region("total")))
+        if invoice.market.language == "en" and invoice.payable and style.chance(0.12):
+            boxes.append(foot.sentences(style, "about_parties", 1, width))
         intro = KINDS[invoice.kind].intro
         wordy = invoice.market.language in ("de", "cs") or invoice.typewritten or invoice.kind != "invoice"
         if invoice.kind == "invoice" and style.chance(0.1):
@@ -160,10 +162,17 @@ class Pages:
         numbered, form = style.chance(0.85 if count > 1 else 0.35), self.invoice.words.usual("page")
         align = style.rng.choice(("right", "right", "centre", "left"))
         y = self._top - _NUMBER_ROOM if style.chance(0.25) else self._footer_top + self._footer.height + 3
+        from_browser = not self.invoice.typewritten and style.chance(0.04 if self.invoice.genre == "general" else 0.12)
+        printed, tab, address = (
+            string(self.invoice.fill(text))
+            for text in ("{date}, {time}", "{title} - {sender_name}", "{web}/{long_number}")
+        )
         for number, page in enumerate(self._pages, 1):
             canvas.new_page(style.page_width, style.page_height)
             backdrop.draw_paper(style, canvas, self._top + self._head[0].height, self._footer_top)
             backdrop.draw_stamps(style, canvas)
+            if from_browser:
+                backdrop.draw_browser_lines(style, canvas, (printed, tab, address))
             page.draw(canvas, style.margin, self._top, {"region_kind": "other", "region": 999})
             self._footer.draw(canvas, style.margin, self._footer_top, {})
             if numbered:

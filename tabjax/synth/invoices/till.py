@@ -83,7 +83,7 @@ class TillReceipt:
         style, invoice, rng = self.style, self.invoice, self.style.rng
         time = f" {rng.randrange(24):02}:{rng.randrange(60):02}" + rng.choice(("", f":{rng.randrange(60):02}"))
         date = invoice.value("date_issue")[:1] + plain(time if style.chance(0.85) else "")
-        texts = [pairs.run_in(style, (invoice.label("col_date"), date)) if style.chance(0.45) else date]
+        texts = [pairs.run_in(style, (plain(invoice.date_word), date)) if style.chance(0.45) else date]
         keys = style.some(invoice_id=0.8, other_id=0.25, recipient_name=0.06)
         texts += [pairs.run_in(style, invoice.pair(key)) for key in keys]
         for _ in range(rng.randrange(3)):
