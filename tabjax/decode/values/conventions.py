@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 
 from tabjax.decode.values.dates import PrintedDate, find_dates, parse_date
 from tabjax.decode.values.months import folded
-from tabjax.decode.values.numbers import MARKS, readings, shown_mark
+from tabjax.decode.values.numbers import MARKS, NO_MARK, narrow, readings, shown_mark
 from tabjax.decode.values.texts import THREE_DECIMAL_CURRENCIES
 
 # The order is settled by adding up hints, each worth about its log-odds in favour of the day coming first.
@@ -20,7 +20,16 @@ DECIDED, SURE = 1.0, 2.5
 _CONTINENTAL = re.compile(
     r"\b(?:\w*rechnung\w*|gutschrift|\w*datum\w*|\w*betrag|fa[ck]?tt?uu?r\w*|avoir|montant|echeance|fecha|importe|"
     r"importo|totale|totaal|bedrag|valor|emissao|vencimento|razem|kwota|celkem|spolu|lasku\w*|szamla\w*|dato|belopp|"
-    r"tarih\w*|racun|tanggal|mwst|tva|iva|btw|dph|счет|сумма|дата|τιμολογιο)\b"
+    r"tarih\w*|racun\w*|tanggal|mwst|tva|iva|btw|dph|счет|сумма|дата|τιμολογιο|summe|kdv|tutar\w*|toplam|fiyat\w*|"
+    r"afa|osszesen|fizetendo|jumlah|harga|tunai|kembali\w*|ppn|ngay|tien|thue|pdv|ukupno|iznos|ddv|znesek|skupaj|"
+    r"valoare|furnizor|moms|mva|beløp|beløb|alv|yhteensa|pvm|saskait\w*|pvn|rekin\w*|arve|kokku|kuupaev|vsk|"
+    r"samtals|tvsh|totali|venciment|итого|ндс|рахунок|сума|пдв|фактура|ддс|φπα|συνολο|ημερομηνια)\b"
+)
+# Cyrillic, Greek, Hebrew, Arabic, Devanagari and Thai. Whole words only: OCR strews stray letters of any script.
+_DAY_FIRST_SCRIPT = re.compile("[\u0386-\u04ff\u05d0-\u05ea\u0621-\u064a\u0900-\u0963\u0e01-\u0e4e]{4,}")
+_THREE_DECIMAL_PLACES = re.compile(
+    rf"\b(?:{'|'.join(sorted(THREE_DECIMAL_CURRENCIES))}|K\.?D|B\.?D|J\.?D|R\.O|DT|(?i:Kuwait|Bahrain|Oman|Muscat|"
+    r"Jordan|Amman|Tunis\w*|Libya|Iraq|dinars?|fils|baisa|millimes))\b|دينار|الكويت|البحرين|عمان|الأردن|تونس"
 )
 _STATES = (
     "A[LKZR]|C[AOT]|DC|FL|GA|HI|I[DLNA]|K[SY]|LA|M[EDAINSOT]|N[EVHJMYCD]|O[HKR]|PA|RI|S[CD]|T[NX]|UT|V[TA]|W[AVIY]|"
@@ -35,18 +44,24 @@ _PLACE_HINTS = (
     (re.compile(r"\b[Ss]ales [Tt]ax\b|SALES TAX"), -0.75),
     (re.compile(r"\b[A-Z]{1,2}\d[A-Z\d]? \d[A-Z]{2}\b|\b(?:NSW|VIC|QLD) \d{4}\b|\b(?:ABN|GSTIN|Pty|Pvt)\b"), 2.5),
     (re.compile(r"\b(?:United Kingdom|Ireland|Australia|New Zealand|India|Singapore|Germany|France|GmbH)\b"), 1.0),
-    (re.compile(r"\b(?:VAT|IBAN)\b"), 0.75),
+    (re.compile(r"\b(?:VAT|IBAN|GST|SST)\b"), 0.75),
+    (re.compile(r"(?i)\b(?:sdn\.? ?bhd|berhad|jalan|jln?|malaysia|indonesia|npwp|tarikh|tarehe|pte\.? ltd)\b"), 2.5),
+    (re.compile(r"\b(?:RM|Rp|KSh|TSh)\.? ?\d|\(RM\)|(?i:hong kong|thailand|viet ?nam|kenya|south africa)"), 1.5),
 )
-_CURRENCY_HINTS = {None: 0.0, "USD": -0.75, "$": -0.5} | dict.fromkeys(("CAD", "PHP", "JPY", "CNY", "¥"), 0.0)
+_CURRENCY_HINTS = {None: 0.0, "USD": -0.75, "$": -0.5} | dict.fromkeys(
+    ("CAD", "PHP", "JPY", "CNY", "KRW", "TWD", "¥", "元"), 0.0
+)
 _TERM_DAYS = re.compile(
-    r"\bnet ?(\d{1,3})\b|\b(\d{1,3}) ?(?:days?|tagen?|jours?|dagen|dias|giorni|gg|dni|dnu|dagar|dage|pv)\b"
+    r"\bnet ?(\d{1,3})\b|\b(\d{1,3}) ?(?:days?|tagen?|jours?|dagen|dias|giorni|gg|dni|dnu|dagar|dager?|pv|gun|nap|hari|ngay|"
+    r"zile|dana|dies|дн\w*)\b"
 )
+_LIKE_A_DATE = re.compile(r"\b(?:19|20|25)\d\d\b|\d[./-]\d\d?[./-]\d|\d ?[年년]")
 _USUAL_TERMS = (7, 10, 14, 15, 20, 21, 28, 30, 31, 45, 60, 90)
 
 
 @dataclasses.dataclass(frozen=True)
 class Conventions:
-    mark: str | None  # The decimal mark; None if the document does not show it.
+    mark: str | None  # The decimal mark or NO_MARK; None if the document does not show it.
     day_first_odds: float
 
     @property
@@ -59,15 +74,20 @@ def decimal_mark(
 ) -> str | None:
     """The mark that the invoice's numbers show; failing that, the one that arithmetic, currency or language imply."""
     votes = Counter(filter(None, map(shown_mark, amounts)))
-    if votes["."] != votes[","]:
+    in_doubt = [amount for amount in amounts if len(set(readings(amount))) == 2]
+    # Among many amounts like 25.000, one like 25.00 has more likely lost a digit.
+    if votes["."] != votes[","] and len(in_doubt) <= 3 * votes.total():
         return max(MARKS, key=lambda mark: votes[mark])
     point, comma = map(sums_that_hold, MARKS)
     if point != comma:
         return "." if point > comma else ","
-    doubtful = {mark for amount in amounts for mark in MARKS if mark in amount and len(set(readings(amount))) == 2}
-    if len(doubtful) == 1 and currency:
+    doubtful = {mark for amount in in_doubt for mark in MARKS if mark in amount}
+    if doubtful and (currency or len(in_doubt) > 2 or len(set(in_doubt)) > 1):
+        if len(doubtful) == 2:
+            return None if currency in THREE_DECIMAL_CURRENCIES or _THREE_DECIMAL_PLACES.search(text) else NO_MARK
         (printed,) = doubtful
-        return printed if currency in THREE_DECIMAL_CURRENCIES else MARKS[printed == "."]
+        thousandths = currency in THREE_DECIMAL_CURRENCIES if currency else _THREE_DECIMAL_PLACES.search(text)
+        return printed if thousandths else MARKS[printed == "."]
     elsewhere = set(re.findall(r"(?<![\d.,])\d+([.,])\d\d(?![\d.,])", text))
     if len(elsewhere) == 1:
         return elsewhere.pop()
@@ -87,14 +107,14 @@ def day_first_odds(dates: dict[str, str], text: str, currency: str | None) -> fl
         terms = {int(net or days) for net, days in _TERM_DAYS.findall(folded(text))}
         odds += _term_fit(due.day_first - issue.day_first, terms)
         odds -= _term_fit(due.month_first - issue.month_first, terms)
-    if _is_continental(text):
+    if _is_continental(text) or len(_DAY_FIRST_SCRIPT.findall(text)) >= 5:
         return odds + 4.0
     return odds + _CURRENCY_HINTS.get(currency, 2.0) + sum(worth for hint, worth in _PLACE_HINTS if hint.search(text))
 
 
 def _date_lines(text: str) -> list[str]:
     """Only these are searched, because words that are no month cost the loading of every language."""
-    return [line for line in text.splitlines() if re.search(r"\b(?:19|20)\d\d\b|\d[./-]\d\d?[./-]\d", line)]
+    return [line for line in narrow(text).splitlines() if _LIKE_A_DATE.search(line)]
 
 
 def _is_continental(text: str) -> bool:

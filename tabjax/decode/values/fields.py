@@ -7,7 +7,7 @@ import re
 
 from tabjax.decode.values.conventions import Conventions
 from tabjax.decode.values.dates import parse_date
-from tabjax.decode.values.numbers import parse_number, plain, readings
+from tabjax.decode.values.numbers import parse_number, plain, quantity_and_price, readings
 from tabjax.decode.values.texts import clean_address, clean_iban, clean_identifier, clean_name, currency_in
 from tabjax.document import Field
 
@@ -40,6 +40,8 @@ def _value(name: str, text: str, conventions: Conventions) -> str | None:
     if name.endswith("_address"):
         return clean_address(text)
     text = " ".join(text.split())
+    if name in ("quantity", "unit_price") and (factors := quantity_and_price(text)):
+        text = factors[name == "unit_price"]
     if is_number(name):
         number = parse_number(text, conventions.mark)
         return None if number is None else f"{number:f}"

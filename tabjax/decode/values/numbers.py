@@ -8,15 +8,27 @@ import unicodedata
 from decimal import Decimal
 
 MARKS = (".", ",")
+NO_MARK = "none"  # For a document without fractions, whose points and commas both group thousands.
 MAX_DIGITS = 18  # Longer runs are identifiers, and their products would not be exact.
 
-_SIGNS = str.maketrans(dict.fromkeys("−–—‒‐‑", "-") | dict.fromkeys("’‘`ʼ", "'") | {"٫": ".", "٬": ","})
+DIRECTION_MARKS = "\u200e\u200f\u061c\u202a\u202b\u202c\u2066\u2067\u2068\u2069"
+
+_SIGNS = str.maketrans(
+    dict.fromkeys("−–—‒‐‑", "-") | dict.fromkeys("’‘`ʼ", "'") | dict.fromkeys(DIRECTION_MARKS) | {"٫": ".", "٬": ","}
+)
 _DIGIT_LOOKALIKES = str.maketrans("OoDlISB", "0001158")
-_LOOKALIKE = re.compile(r"(?<=\d)[OolISB]+(?=[.,]?\d)|(?<=\d[.,])[OoDlISB\d]{2,3}\b")
-_SMUDGE = r"(?:[ .,*·:]{1,4}|[-?])(?=\d\d\b)"  # What OCR makes of the mark before the cents.
+# A letter after whole cents is a tax code, as in 53.00S, and 1,5l is in litres.
+_LOOKALIKE = re.compile(r"(?<=\d)[OolISB]+(?=[.,]?\d)|(?<=\d[.,])(?!\d\d[DlISB]|\dl\b)[OoDlISB\d]{2,3}\b")
+_SMUDGE = r"(?:[ .,*·:]{1,4}|[-?=])(?=\d\d\b)"  # What OCR, or custom, makes of the mark before the cents.
 _BODY = re.compile(rf"(?:(?<![^\W\d_])(?<!\.)[.,](?=\d{{1,4}}(?![\d.,])))?\d+(?:(?:[.,'] ?| [.,]?|{_SMUDGE})\d+)*")
-_NO_CENTS = re.compile(r"([.,]) ?(?:-+|=)|[/:]-")
-_CREDIT = re.compile(r"\W*cr\b", re.IGNORECASE)
+_NO_CENTS = re.compile(r"([.,]) ?(?:-+|=)|[/:][-=]")
+_KOPECKS = re.compile(r"(?<=\d) ?(?:руб|грн|лв|р)\w*\.? ?(\d\d) ?(?:коп|ст|к)\w*", re.IGNORECASE)
+# Beside these currencies, three digits after a separator are never a fraction.
+_RUPIAH_OR_DONG = re.compile(r"(?<![a-z])(?:rp|idr|vn[dđ])(?![a-z])|₫|(?<![^\d ])đ(?:ồng)?\b", re.IGNORECASE)
+_YEN_OR_WON = re.compile(r"[¥円₩원]|JPY|KRW")
+_MYRIADS = re.compile(r" ?[千万萬億亿천만억]")
+_FACTORS = re.compile(r"(.*\d) ?(?:[x×*] ?@?|@) ?(\D{0,4}\d.*)", re.IGNORECASE)
+_CREDIT = re.compile(r"(?: ?[A-Z]{1,2}\$|\W*[A-Z]{3} )?\W*cr\b", re.IGNORECASE)
 _OPEN_GROUP = re.compile(r"(?<![\d.,/-])-?\d{1,3}(?: \d{3})*$")
 _NEXT_GROUP = re.compile(r"\d{3}(?![\d/%])")
 
@@ -25,6 +37,12 @@ def plain(text: str) -> str:
     """`text` with one kind of space, dash, apostrophe and digit."""
     text = unicodedata.normalize("NFKC", text.replace("´", "'")).translate(_SIGNS)
     return re.sub(r"\d", lambda digit: str(int(digit[0])), " ".join(text.split()))
+
+
+def narrow(text: str) -> str:
+    """`text`, at the same length, with ASCII for full-width characters and for the digits of other scripts."""
+    text = re.sub("[！-～]", lambda wide: unicodedata.normalize("NFKC", wide[0]), text)
+    return re.sub(r"[^\D0-9]", lambda digit: str(int(digit[0])), text)
 
 
 def has_digit(text: str) -> bool:
@@ -46,11 +64,14 @@ def readings(text: str) -> tuple[Decimal | None, Decimal | None]:
     The two differ only for forms like 1.234: any other number shows its own mark.
     """
     body, before, after = _split(text)
-    if re.search(r"\d[^\s:]{1,2}$", before) or re.match(r"[.,]?[^\sm/(]\d", after):
+    if re.search(r"\d[^\s:]{1,2}$", before) or re.match(r"[.,]?[^\sm/(]\d", after) or _MYRIADS.match(after):
         return None, None  # Part of a number is worse than none.
-    point, comma = (_magnitude(body, mark, whole=bool(_NO_CENTS.match(after))) for mark in MARKS)
+    whole = bool(_NO_CENTS.match(after)) or _ends_in_thousands(body, f"{before} {after}")
+    point, comma = (_magnitude(body, mark, whole) for mark in MARKS)
     if point is None or comma is None:
         return readings(before + body.replace(" ", "") + after) if " " in body else (None, None)
+    if _YEN_OR_WON.search(before) and "." not in body:
+        after = after.removeprefix("-")  # The dash of ¥1,200- only keeps digits from being added.
     return (-point, -comma) if point and _is_negative(before, after) else (point, comma)
 
 
@@ -59,7 +80,18 @@ def parse_number(text: str, mark: str | None) -> Decimal | None:
     point, comma = readings(text)
     if point == comma or mark == ".":
         return point
+    if mark == NO_MARK and point and comma:
+        return max(point, comma, key=abs)
     return comma if mark == "," else None
+
+
+def quantity_and_price(text: str) -> tuple[str, str] | None:
+    """The two factors of "2x4.50", "2@4.50" or "4.50*2". The price is the second, unless only the first has cents."""
+    match = _FACTORS.fullmatch(plain(text))
+    if not match:
+        return None
+    first, second = match.groups()
+    return (second, first) if second.isdecimal() and re.search(r"[.,]\d\d$", first) else (first, second)
 
 
 def shown_mark(text: str) -> str | None:
@@ -79,8 +111,14 @@ def shown_mark(text: str) -> str | None:
 def _split(text: str) -> tuple[str, str, str]:
     """The longest run of digits and separators, and what stands before and after it."""
     text = _LOOKALIKE.sub(lambda match: match[0].translate(_DIGIT_LOOKALIKES), plain(text))
+    text = _KOPECKS.sub(r",\1", text)
     match = max(_BODY.finditer(text), key=lambda found: len(found[0]), default=None)
     return (match[0], text[: match.start()], text[match.end() :]) if match else ("", "", "")
+
+
+def _ends_in_thousands(body: str, around: str) -> bool:
+    grouped = re.fullmatch(r"[1-9]\d{0,2}(?:([.,]) ?\d{3})+", body)
+    return bool(grouped and (_RUPIAH_OR_DONG.search(around) or (grouped[1] == "," and _YEN_OR_WON.search(around))))
 
 
 def _magnitude(body: str, mark: str, whole: bool) -> Decimal | None:
@@ -111,8 +149,9 @@ def _is_negative(before: str, after: str) -> bool:
     if no_cents := _NO_CENTS.match(after):
         after = after[no_cents.end() :]
     return bool(
-        re.search(r"(?<!-)-(?!-) ?(?:[^\W\d]{0,3}[^\w\s-]?\.?) ?$", before)
-        or re.fullmatch(r" ?[^\d\s-]{0,3} ?- ?[^\d\s-]{0,3}", after)
+        re.search(r"(?<!-)-(?!-) ?(?:[^\W\d]{0,3}[^\w\s-]?\.?|\w\.\w\.?|[Ll]ekë) ?$", before)
+        or re.fullmatch(r" ?[^\d\s-]{0,4} ?- ?[^\d\s-]{0,4}", after)
+        or (re.search(r"[△▲] ?[¥\\]? ?$", before) and "%" not in after)  # The minus of Japanese accounts.
         or _CREDIT.match(after)
         or (re.search(r"[(<][^\d)]{0,5}$", before) and re.match(r"[^\d(%]{0,5}[)>]", after))
     )
