@@ -5,10 +5,11 @@ from __future__ import annotations
 import dataclasses
 import datetime
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Callable, Sequence
 
-from tabjax.decode.values.dates import PrintedDate, find_dates, parse_date
+from tabjax.decode.values.dates import PrintedDate, ShortYears, find_dates, parse_date
 from tabjax.decode.values.months import folded
 from tabjax.decode.values.numbers import MARKS, NO_MARK, narrow, readings, shown_mark
 from tabjax.decode.values.texts import THREE_DECIMAL_CURRENCIES
@@ -52,8 +53,8 @@ _CURRENCY_HINTS = {None: 0.0, "USD": -0.75, "$": -0.5} | dict.fromkeys(
     ("CAD", "PHP", "JPY", "CNY", "KRW", "TWD", "¥", "元"), 0.0
 )
 _TERM_DAYS = re.compile(
-    r"\bnet ?(\d{1,3})\b|\b(\d{1,3}) ?(?:days?|tagen?|jours?|dagen|dias|giorni|gg|dni|dnu|dagar|dager?|pv|gun|nap|hari|ngay|"
-    r"zile|dana|dies|дн\w*)\b"
+    r"\bnet ?(\d{1,3})\b|\b(\d{1,3}) ?(?:days?|tagen?|jours?|dagen|dias|giorni|gg|dni|dnu|dagar|dager?|pv|gun|nap|"
+    r"hari|ngay|zile|dana|dies|дн\w*)\b"
 )
 _LIKE_A_DATE = re.compile(r"\b(?:19|20|25)\d\d\b|\d[./-]\d\d?[./-]\d|\d ?[年년]")
 _USUAL_TERMS = (7, 10, 14, 15, 20, 21, 28, 30, 31, 45, 60, 90)
@@ -63,6 +64,7 @@ _USUAL_TERMS = (7, 10, 14, 15, 20, 21, 28, 30, 31, 45, 60, 90)
 class Conventions:
     mark: str | None  # The decimal mark or NO_MARK; None if the document does not show it.
     day_first_odds: float
+    short_years: ShortYears = "last"
 
     @property
     def day_first(self) -> bool | None:
@@ -110,6 +112,13 @@ def day_first_odds(dates: dict[str, str], text: str, currency: str | None) -> fl
     if _is_continental(text) or len(_DAY_FIRST_SCRIPT.findall(text)) >= 5:
         return odds + 4.0
     return odds + _CURRENCY_HINTS.get(currency, 2.0) + sum(worth for hint, worth in _PLACE_HINTS if hint.search(text))
+
+
+def short_years(text: str) -> ShortYears:
+    """Japanese and Korean documents mean 2026 by 26/03/05, and Thai ones by 05/03/69."""
+    if len(re.findall("[ぁ-ヺ가-힣]{2,}", unicodedata.normalize("NFKC", text))) >= 5:
+        return "first"
+    return "buddhist" if len(re.findall("[ก-๎]{4,}", text)) >= 5 else "last"
 
 
 def _date_lines(text: str) -> list[str]:

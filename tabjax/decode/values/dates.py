@@ -6,9 +6,12 @@ import dataclasses
 import datetime
 import re
 from collections.abc import Iterator
+from typing import Literal
 
 from tabjax.decode.values.months import month_number
 from tabjax.decode.values.numbers import DIRECTION_MARKS, narrow
+
+ShortYears = Literal["last", "first", "buddhist"]  # How a document means the two-digit years of numeric dates.
 
 _CENTURY_PIVOT = 60  # Two-digit years below it are 20xx.
 _ROMAN_MONTHS = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII")
@@ -19,6 +22,7 @@ _SPACES = str.maketrans(dict.fromkeys(DIRECTION_MARKS + "\u00a0\u202f\u3000", " 
 # The year before the first of each era: Japan's three latest, and that of the Republic of China.
 _ERAS = {"令和": 2018, "R": 2018, "平成": 1988, "H": 1988, "昭和": 1925, "民國": 1911, "民国": 1911}
 _BUDDHIST_ERA = -543
+_FIRST_SHORT_BUDDHIST_YEAR = 40  # In Thai, lower two-digit years are of the common era.
 
 _END = r"(?:(?!\d)|(?=\d\d?:\d\d))"  # A time may be stuck to a date.
 _DAY = r"(?P<day>\d{1,2})(?:st|nd|rd|th|er|e|º|°|o|-?го)?"
@@ -75,8 +79,13 @@ class PrintedDate:
     separator: str | None  # None unless day and month are numbers before the year.
     start: int
     end: int
+    short: tuple[int, int, int] | None = None  # The three numbers of a date like 26/03/05, whose year has two digits.
 
-    def value(self, day_first: bool | None) -> datetime.date | None:
+    def value(self, day_first: bool | None, short_years: ShortYears = "last") -> datetime.date | None:
+        if self.short and short_years == "first":
+            return _date(2000 + self.short[0], *self.short[1:])
+        if self.short and short_years == "buddhist" and self.short[2] >= _FIRST_SHORT_BUDDHIST_YEAR:
+            return _date(2500 + self.short[2] + _BUDDHIST_ERA, self.short[1], self.short[0])
         if day_first is None and self.day_first != self.month_first:
             return None
         return self.day_first if day_first else self.month_first
@@ -111,7 +120,8 @@ def _printed_date(match: re.Match[str]) -> PrintedDate | None:
         if not either:
             return None
         shown = None if day_first and month_first else bool(day_first)
-        return PrintedDate(either, month_first or either, shown, parts["separator"].strip(), *match.span())
+        short = (first, second, int(parts["year"])) if len(parts["year"]) == 2 else None
+        return PrintedDate(either, month_first or either, shown, parts["separator"].strip(), *match.span(), short)
     shown = None
     if "name" in parts:
         month = month_number(parts["name"], after_ordinal=match.string.startswith(". ", match.end("day")))
@@ -133,7 +143,7 @@ def _common_year(parts: dict[str, str]) -> int:
         return year + _BUDDHIST_ERA * (year > 2500)
     if year >= 100:
         return year + _ERAS["民國"]
-    if year >= 40 and re.match("[ก-๎]", parts.get("name", "")):
+    if year >= _FIRST_SHORT_BUDDHIST_YEAR and re.match("[ก-๎]", parts.get("name", "")):
         return year + 2500 + _BUDDHIST_ERA
     return year + (2000 if year < _CENTURY_PIVOT else 1900)
 

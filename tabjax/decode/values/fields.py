@@ -47,7 +47,7 @@ def _value(name: str, text: str, conventions: Conventions) -> str | None:
         return None if number is None else f"{number:f}"
     if is_date(name):
         printed = parse_date(text)
-        date = printed.value(conventions.day_first) if printed else None
+        date = printed.value(conventions.day_first, conventions.short_years) if printed else None
         return date.isoformat() if date else None
     if name.startswith("page_"):
         numbers = re.findall(r"\d{1,6}", plain(text))  # One word, "1/3", may hold both.

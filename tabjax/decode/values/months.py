@@ -43,7 +43,8 @@ def month_number(word: str, after_ordinal: bool = False) -> int | None:
         word = word.removeprefix("ב").removeprefix("ל")  # "In" and "of"; no month begins with either.
     for language in sorted(LANGUAGES.get(script, ()), key=lambda language: after_ordinal and language == "pl"):
         names = _month_names(language)
-        months = {names[word]} if word in names else {m for name, m in names.items() if name.startswith(word)}
+        begun = {month for name, month in names.items() if len(word) >= 3 and name.startswith(word)}
+        months = {names[word]} if word in names else begun
         if len(months) == 1:
             return months.pop()
     english = _month_names("en")

@@ -4,7 +4,7 @@ import random
 import pytest
 from babel.dates import format_date
 
-from tabjax.decode.values.conventions import Conventions, day_first_odds
+from tabjax.decode.values.conventions import Conventions, day_first_odds, short_years
 from tabjax.decode.values.dates import parse_date
 
 
@@ -15,7 +15,8 @@ from tabjax.decode.values.dates import parse_date
         "03/24/21", "3-24-2021", "24-Mar-21", "24MAR2021", "MAR24/21", "March 24th, 2021", "Wed, Mar. 24,2021",
         "24th of March 2021", "24 de março de 2021", "24. März 2021", "24 III 2021", "Date:24.03.2021,",
         "2021-03-24T10:15:00", "24.03.2021 10:15", "O3/24/2l", "Narch 24, 2021", "24.03.2021 - 25.04.2021",
-        "令和3年3月24日", "R3.3.24", "２０２１年０３月２４日", "21年3月24日", "2021년 3월 24일", "民國110年3月24日", "110/03/24",
+        "令和3年3月24日", "R3.3.24", "２０２１年０３月２４日", "21年3月24日", "2021년 3월 24일",
+        "民國110年3月24日", "110/03/24",
         "ngày 24 tháng 03 năm 2021", "Ngày (Date) 24 tháng (month) 03 năm (year) 2021", "«24» марта 2021 г.",
         "٢٤/٠٣/٢٠٢١", "24 آذار 2021", "24/03/2564", "24 มีนาคม พ.ศ. 2564", "24 มี.ค. 64", "24/03/202110:15",
         "24/03/2110:15", "2021-03-2410:15", "#19- 24/03/2021", "2021 m. kovo mėn. 24 d.", "2021. gada 24. martā",
@@ -33,6 +34,20 @@ def test_other_text_is_no_date(text):
 
 def test_two_digit_years_fall_around_the_present():
     assert [parse_date(text).value(True).year for text in ("1.2.05", "1.2.49", "1.2.87")] == [2005, 2049, 1987]
+
+
+@pytest.mark.parametrize(
+    ("printed", "text", "year"),
+    [
+        ("26/03/05", "レシート お買上げ おにぎり お釣り ありがとう ございました", 2026),
+        ("26.03.05", "영수증 상호 합계 부가세 카드", 2026),
+        ("05/03/69", "ใบเสร็จ วันที่ จำนวน ราคา รวมเงิน", 2026),
+        ("05/03/26", "ใบเสร็จ วันที่ จำนวน ราคา รวมเงิน", 2026),
+        ("05/03/69", "Receipt", 1969),
+    ],
+)
+def test_the_script_tells_what_a_two_digit_year_means(printed, text, year):
+    assert parse_date(printed).value(True, short_years(text)) == datetime.date(year, 3, 5)
 
 
 def test_first_year_of_an_era():
