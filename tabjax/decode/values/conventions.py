@@ -116,7 +116,7 @@ def day_first_odds(dates: dict[str, str], text: str, currency: str | None) -> fl
 
 def short_years(text: str) -> ShortYears:
     """Japanese and Korean documents mean 2026 by 26/03/05, and Thai ones by 05/03/69."""
-    if len(re.findall("[ぁ-ヺ가-힣]{2,}", unicodedata.normalize("NFKC", text))) >= 5:
+    if sum(map(len, re.findall("[ぁ-ヺ가-힣]{2,}", unicodedata.normalize("NFKC", text)))) >= 12:
         return "first"
     return "buddhist" if len(re.findall("[ก-๎]{4,}", text)) >= 5 else "last"
 

@@ -19,7 +19,8 @@ _SIGNS = str.maketrans(
 _DIGIT_LOOKALIKES = str.maketrans("OoDlISB", "0001158")
 # A letter after whole cents is a tax code, as in 53.00S, and 1,5l is in litres.
 _LOOKALIKE = re.compile(r"(?<=\d)[OolISB]+(?=[.,]?\d)|(?<=\d[.,])(?!\d\d[DlISB]|\dl\b)[OoDlISB\d]{2,3}\b")
-_SMUDGE = r"(?:[ .,*·:]{1,4}|[-?=])(?=\d\d\b)"  # What OCR, or custom, makes of the mark before the cents.
+# What OCR, or custom, makes of the mark before the cents.
+_SMUDGE = r"(?:[ .,*·:]{1,4}|[-?])(?=\d\d\b)|[-=](?=\d\d[^\W\da-zA-Z])|=(?=\d\d(?![\d%]))"
 _BODY = re.compile(rf"(?:(?<![^\W\d_])(?<!\.)[.,](?=\d{{1,4}}(?![\d.,])))?\d+(?:(?:[.,'] ?| [.,]?|{_SMUDGE})\d+)*")
 _NO_CENTS = re.compile(r"([.,]) ?(?:-+|=)|[/:][-=]")
 _KOPECKS = re.compile(r"(?<=\d) ?(?:руб|грн|лв|р)\w*\.? ?(\d\d) ?(?:коп|ст|к)\w*", re.IGNORECASE)
@@ -70,7 +71,7 @@ def readings(text: str) -> tuple[Decimal | None, Decimal | None]:
     point, comma = (_magnitude(body, mark, whole) for mark in MARKS)
     if point is None or comma is None:
         return readings(before + body.replace(" ", "") + after) if " " in body else (None, None)
-    if _YEN_OR_WON.search(before) and "." not in body:
+    if "¥" in before and "." not in body:
         after = after.removeprefix("-")  # The dash of ¥1,200- only keeps digits from being added.
     return (-point, -comma) if point and _is_negative(before, after) else (point, comma)
 

@@ -25,6 +25,7 @@ _CURRENCIES = {code: code for code in _CODES.split()} | {
     "Đ": "VND", "VNĐ": "VND", "ĐỒNG": "VND", "RUPIAH": "IDR", "RINGGIT": "MYR", "FORINT": "HUF", "BAHT": "THB",
     "NIS": "ILS", "RMB": "CNY", "人民币": "CNY", "新台幣": "TWD", "新臺幣": "TWD", "円": "JPY", "원": "KRW",
     "РУБ": "RUB", "РУБЛЕЙ": "RUB", "ГРН": "UAH", "ЛВ": "BGN", "ЛЕВА": "BGN", "ЕВРО": "EUR", "ΕΥΡΏ": "EUR", "₸": "KZT",
+    "Р.": "RUB", "ДИН": "RSD", "РСД": "RSD",
     "ر.س": "SAR", "د.إ": "AED", "ج.م": "EGP", "ر.ق": "QAR", "د.ك": "KWD", "د.ب": "BHD", "ر.ع": "OMR", "د.أ": "JOD",
     "د.ت": "TND", "د.م": "MAD", 'ש"ח': "ILS", "ש״ח": "ILS", "บาท": "THB", "रु": "INR", "रुपये": "INR",
     "$": "$", "¥": "¥", "元": "元", "KR": "kr", "RS": "Rs", "ريال": "ريال", "درهم": "درهم",
@@ -62,7 +63,8 @@ def currency_in(text: str) -> str | None:
 
 
 def is_currency(word: str) -> bool:
-    return plain(word).upper().strip("-().") in _CURRENCIES
+    bare = plain(word).upper().strip("-()")
+    return bare in _CURRENCIES or bare.strip("-().") in _CURRENCIES
 
 
 def clean_identifier(text: str) -> str | None:
