@@ -26,8 +26,9 @@ _CONTINENTAL = re.compile(
     r"valoare|furnizor|moms|mva|beløp|beløb|alv|yhteensa|pvm|saskait\w*|pvn|rekin\w*|arve|kokku|kuupaev|vsk|"
     r"samtals|tvsh|totali|venciment|итого|ндс|рахунок|сума|пдв|фактура|ддс|φπα|συνολο|ημερομηνια)\b"
 )
-# Cyrillic, Greek, Hebrew, Arabic, Devanagari and Thai. Whole words only: OCR strews stray letters of any script.
-_DAY_FIRST_SCRIPT = re.compile("[\u0386-\u04ff\u05d0-\u05ea\u0621-\u064a\u0900-\u0963\u0e01-\u0e4e]{4,}")
+# Greek, Cyrillic, Hebrew, Arabic, Devanagari and Thai.
+_DAY_FIRST_SCRIPTS = "[\u0386-\u04ff\u05d0-\u05ea\u0621-\u064a\u0900-\u0963\u0e01-\u0e4e]{3,}"
+_MAIN_SCRIPT = 0.35  # A share of the letters. Poor OCR strews less than that of any script over a page.
 _THREE_DECIMAL_PLACES = re.compile(
     rf"\b(?:{'|'.join(sorted(THREE_DECIMAL_CURRENCIES))}|K\.?D|B\.?D|J\.?D|R\.O|DT|(?i:Kuwait|Bahrain|Oman|Muscat|"
     r"Jordan|Amman|Tunis\w*|Libya|Iraq|dinars?|fils|baisa|millimes))\b|دينار|الكويت|البحرين|عمان|الأردن|تونس"
@@ -109,16 +110,21 @@ def day_first_odds(dates: dict[str, str], text: str, currency: str | None) -> fl
         terms = {int(net or days) for net, days in _TERM_DAYS.findall(folded(text))}
         odds += _term_fit(due.day_first - issue.day_first, terms)
         odds -= _term_fit(due.month_first - issue.month_first, terms)
-    if _is_continental(text) or len(_DAY_FIRST_SCRIPT.findall(text)) >= 5:
+    if _is_continental(text) or _share(_DAY_FIRST_SCRIPTS, text) >= _MAIN_SCRIPT:
         return odds + 4.0
     return odds + _CURRENCY_HINTS.get(currency, 2.0) + sum(worth for hint, worth in _PLACE_HINTS if hint.search(text))
 
 
 def short_years(text: str) -> ShortYears:
     """Japanese and Korean documents mean 2026 by 26/03/05, and Thai ones by 05/03/69."""
-    if sum(map(len, re.findall("[ぁ-ヺ가-힣]{2,}", unicodedata.normalize("NFKC", text)))) >= 12:
+    text = unicodedata.normalize("NFKC", text)
+    if _share("[ぁ-ヺー가-힣]+", text) >= 0.1 and _share("[ぁ-ヺー가-힣一-鿿]+", text) >= 0.5:
         return "first"
-    return "buddhist" if len(re.findall("[ก-๎]{4,}", text)) >= 5 else "last"
+    return "buddhist" if _share("[ก-๎]+", text) >= _MAIN_SCRIPT else "last"
+
+
+def _share(script: str, text: str) -> float:
+    return sum(map(len, re.findall(script, text))) / max(1, sum(map(str.isalpha, text)))
 
 
 def _date_lines(text: str) -> list[str]:

@@ -53,7 +53,7 @@ _FORMS = tuple(
         rf"(?<!\d){_LONG_YEAR}(?: ?m\.)?{_GAP}{_NAME}(?: mėn\.)?{_GAP}{_DAY}(?!\d|{_GAP}(?:19|20)\d\d)",
         rf"(?<!\d){_DAY}{_GAP}(?:(?:de|of|day of) |d['’])?{_NAME}{_GAP}(?:del? |[พค]\.ศ\. ?)?{_YEAR}"
         r"(?!,? (?:19|20)\d\d)",
-        rf"{_NAME}{_GAP}{_DAY}(?!\d){_GAP}{_YEAR}",
+        rf"{_NAME}{_GAP}{_DAY}(?!\d|[.,]\d\d(?!\d)){_GAP}{_YEAR}",
         rf"(?<!\d){_DAY}[ ./-]+(?P<roman>[IVX]{{1,4}})[ ./-]+{_LONG_YEAR}",
     )
 )

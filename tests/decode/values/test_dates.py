@@ -27,7 +27,9 @@ def test_forms_of_one_date(text):
     assert parse_date(text).value(None) == datetime.date(2021, 3, 24)
 
 
-@pytest.mark.parametrize("text", ["", "on receipt", "31.02.2021", "March 2021", "13/13/2021", "30 days 2021"])
+@pytest.mark.parametrize(
+    "text", ["", "on receipt", "31.02.2021", "March 2021", "13/13/2021", "30 days 2021", "list 3,40"]
+)
 def test_other_text_is_no_date(text):
     assert parse_date(text) is None
 
@@ -44,6 +46,7 @@ def test_two_digit_years_fall_around_the_present():
         ("05/03/69", "ใบเสร็จ วันที่ จำนวน ราคา รวมเงิน", 2026),
         ("05/03/26", "ใบเสร็จ วันที่ จำนวน ราคา รวมเงิน", 2026),
         ("05/03/69", "Receipt", 1969),
+        ("05/03/26", "Kassenbon Vollmilch ハロ Butter ニニニ Summe ロハ Rückgeld Vielen Dank", 2026),
     ],
 )
 def test_the_script_tells_what_a_two_digit_year_means(printed, text, year):
