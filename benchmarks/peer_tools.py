@@ -124,7 +124,7 @@ def tabjax_passes(pdfs: Sequence[str]) -> list[float]:
     from peer_tools import forget_words  # Under the name by which another process finds it.
 
     import tabjax.pipeline
-    from tabjax.cli.extraction import job_count
+    from tabjax.batch.extraction import job_count
     from tabjax.system.workers import Workers
 
     clock, jobs = [], job_count(0, list(map(Path, pdfs)))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import collections
 import dataclasses
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from tabjax import readers
 from tabjax.decode.assembly import document_of
@@ -17,6 +17,19 @@ from tabjax.inference.scores import Scorer
 from tabjax.page import Page
 from tabjax.patterns import Saout
 from tabjax.readers.selection import checked_area
+
+
+@dataclasses.dataclass(frozen=True)
+class Settings:
+    """The arguments of `extract`, and whether a file of several documents gives a result for each."""
+
+    pages: readers.Pages = "all"
+    password: str | None = None
+    ocr: str = "auto"
+    model: str | os.PathLike[str] | Saout = "unified"
+    area: Sequence[float] | None = None
+    accept: float | None = None
+    split: bool = False
 
 
 def extract(
@@ -42,9 +55,21 @@ def extract(
     Raises:
         InputError: With one line that names the file and the cause.
     """
-    box, finder = None if area is None else checked_area(area), finder_of(model)
-    read = readers.read(source, pages, password, ocr, images=finder.needs_images)
-    return document_of(readers.source_name(source), list(page_findings(read, finder, box)), accept)
+    (document,) = documents_in(source, Settings(pages, password, ocr, model, area, accept))
+    return document
+
+
+def documents_in(
+    source: readers.Source,
+    settings: Settings,
+    on_the_way: Callable[[Iterable[Page]], Iterable[Page]] = iter,
+    images: bool = False,
+) -> Iterator[Document]:
+    """Of one file. Its pages pass through `on_the_way`, and with `images` they carry their pictures."""
+    box, finder = None if settings.area is None else checked_area(settings.area), finder_of(settings.model)
+    read = readers.read(source, settings.pages, settings.password, settings.ocr, images or finder.needs_images)
+    findings = list(page_findings(on_the_way(read), finder, box))
+    yield document_of(readers.source_name(source), findings, settings.accept)
 
 
 def load_model(model: str | os.PathLike[str]) -> Scorer | Saout:

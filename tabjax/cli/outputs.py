@@ -1,192 +1,160 @@
-"""The folder that results go to: a name of its own for each input, atomic writes, and a record of what is done."""
+"""Where `tabjax extract` puts its results: a folder, one file, or standard output."""
 
-import contextlib
+from __future__ import annotations
+
 import dataclasses
-import hashlib
-import itertools
-import json
+import io
 import os
-import tempfile
-import unicodedata
-from collections import Counter
-from collections.abc import Iterator, Sequence
+import shutil
+import sys
+from collections.abc import Sequence
 from pathlib import Path
+from typing import IO
 
+from absl import app, flags
+from tqdm import tqdm
+
+from tabjax.batch.folder import Result, set_aside_if_edited
+from tabjax.batch.formats import SUFFIXES, Format
+from tabjax.batch.inputs import Inputs, is_document
+from tabjax.batch.records import write_output
+from tabjax.batch.summaries import is_listed
 from tabjax.cli.console import say
-from tabjax.cli.inputs import STANDARD_INPUT, is_document, is_overlay, is_result
 from tabjax.document import Document
 from tabjax.errors import InputError
-from tabjax.system.files import write_whole
+from tabjax.readers.entries import Unread
+from tabjax.writers import csv, records, text, xlsx
+from tabjax.writers.duplicates import duplicate_of
 
-RECORD_VERSION = 1
-_RECORDS = ".tabjax"
-_SUMMARY = ""  # The source in the record of a file that covers all inputs.
-_STEM_BYTES = 220  # File systems allow 255, and suffixes need room.
+_FORMAT_OF_ENDING = {suffix: name for name, suffix in SUFFIXES.items()} | {".jsonl": "json", ".htm": "html"}
+
+
+def define_output_flags(flag_values: flags.FlagValues) -> None:
+    flags.DEFINE_enum("format", "text", list(SUFFIXES), "The form of the results.", flag_values)
+    flags.DEFINE_string(
+        "output",
+        None,
+        "Or -o. A file such as result.xlsx, whose ending gives the format; or a folder, where NAME.pdf gives NAME.json "
+        "and so on, and many invoices also give one table of them all and one of all their items. Without it, results "
+        "go to standard output.",
+        flag_values,
+        short_name="o",
+    )
+    flags.DEFINE_string("locale", None, "Such as de_DE: CSV that spreadsheets open rightly there.", flag_values)
+    flags.DEFINE_bool("table_files", False, "With CSV, also a file for each table: NAME.table-1.csv.", flag_values)
+    flags.DEFINE_bool("overlay", False, "Also draw what was found on each page, as NAME.page-1.png.", flag_values)
+    flags.DEFINE_bool("skip_done", False, "Skip unchanged inputs whose results are in --output.", flag_values)
 
 
 @dataclasses.dataclass(frozen=True)
-class Record:
-    """What an earlier run wrote under a name."""
+class Destination:
+    """With neither a folder nor a file, it is standard output."""
 
-    source: str
-    fingerprint: str = ""  # The input's size and time, and the options.
-    files: Sequence[str] = ()
-    result: str = ""  # Without its tables: enough for the summary and the table of all invoices.
-    digest: str = ""  # Of the file as written, to tell whether someone has edited it since.
+    format: Format
+    folder: Path | None = None
+    file: Path | None = None
 
 
-class OutputFolder:
-    """Files named STEM + `suffix`. With `suffix` None the folder only takes overlay pictures."""
-
-    def __init__(self, path: Path, suffix: str | None, inputs: Sequence[Path], options: str) -> None:
-        self.path, self._suffix, self._options = path, suffix, options
-        try:
-            path.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=path).close()
-        except OSError as error:
-            cause = "it is a file" if isinstance(error, FileExistsError) else error.strerror
-            raise InputError(f"{path}: cannot be used as the output folder: {cause}") from None
-        self._inputs = {_identity(source) for source in inputs} - {None}
-        self._holds_inputs = _identity(path) in {_identity(source.parent) for source in inputs}
-        self._taken: set[str] = set()
-        self.stems = self._assign_stems(inputs)
-
-    def done(self, source: Path) -> Document | None:
-        """The result, without tables, of an earlier run on the same file with the same options."""
-        record = self._record(self.file_name(source))
-        current = record and record.source == os.path.realpath(source) and os.path.isfile(source)
-        if record and current and record.fingerprint == self.fingerprint(source):
-            with contextlib.suppress(ValueError):
-                if all(os.path.isfile(self.path / name) for name in record.files):
-                    return Document.from_json(record.result)
-        return None
-
-    def fingerprint(self, source: Path) -> str:
-        try:
-            status = source.stat()
-        except OSError:
-            return ""
-        return f"{status.st_size} {status.st_mtime_ns} {self._options}"
-
-    def file_name(self, source: Path) -> str:
-        return self.stems[source] + (self._suffix or "")
-
-    def write_overlay(self, source: Path, page_number: int, png: bytes) -> str:
-        names = (f"{stem}.page-{page_number}.png" for stem in _numbered(self.stems[source]))
-        name = next(name for name in names if not os.path.lexists(self.path / name) or self._is_old_overlay(name))
-        _write_atomically(self.path / name, png)
-        return name
-
-    def write_result(self, source: Path, data: bytes, brief: Document, fingerprint: str, others: Sequence[str]) -> None:
-        name = self.file_name(source)
-        record = Record(os.path.realpath(source), fingerprint, [name, *others], brief.to_json())
-        self._write(name, data, record)
-
-    def write_summary(self, stem: str, suffix: str, data: bytes) -> str:
-        name = next(f"{stem}{suffix}" for stem in _numbered(stem) if self._is_free(f"{stem}{suffix}", _SUMMARY))
-        self._write(name, data, Record(_SUMMARY))
-        return name
-
-    def _write(self, name: str, data: bytes, record: Record) -> None:
-        """The record is completed last, so that it never vouches for a file that was not written."""
-        (self.path / _RECORDS).mkdir(exist_ok=True)
-        self._set_aside_if_edited(name)
-        self._write_record(name, Record(record.source))
-        _write_atomically(self.path / name, data)
-        self._write_record(name, dataclasses.replace(record, digest=hashlib.sha256(data).hexdigest()))
-
-    def _set_aside_if_edited(self, name: str) -> None:
-        path, record = self.path / name, self._record(name)
-        if (
-            record
-            and record.digest
-            and path.is_file()
-            and hashlib.sha256(path.read_bytes()).hexdigest() != record.digest
-        ):
-            names = (path.with_stem(stem) for stem in _numbered(f"{path.stem}.edited"))
-            kept = path.rename(next(name for name in names if not os.path.lexists(name)))
-            say(f"tabjax: {path} was edited after it was written, and is kept as {kept.name}")
-
-    def _write_record(self, name: str, record: Record) -> None:
-        entry = {"format_version": RECORD_VERSION, **vars(record)}
-        _write_atomically(self.path / _RECORDS / f"{name}.done", json.dumps(entry).encode())
-
-    def _record(self, name: str) -> Record | None:
-        try:
-            entry = json.loads((self.path / _RECORDS / f"{name}.done").read_bytes())
-            return Record(**entry) if entry.pop("format_version") == RECORD_VERSION else None
-        except (OSError, ValueError, TypeError, KeyError, AttributeError):
-            return None
-
-    def _assign_stems(self, inputs: Sequence[Path]) -> dict[Path, str]:
-        """An input keeps the name that an earlier run gave it. Inputs that share a stem are all told apart."""
-        suffix = self._suffix or ""
-        options = {source: _stem_options(source) for source in inputs}
-        uses = Counter(_folded(stem) for stems in options.values() for stem in set(stems))
-        chosen = {}
-        for source, stems in options.items():
-            real_path = os.path.realpath(source)
-            earlier = [stem for stem in stems if (r := self._record(stem + suffix)) and r.source == real_path]
-            unshared = [stem for stem in stems if uses[_folded(stem)] == 1]
-            candidates = itertools.chain(earlier, unshared, _numbered(stems[1]))
-            chosen[source] = stem = next(stem for stem in candidates if self._is_free(stem + suffix, real_path))
-            self._taken.add(_folded(stem + suffix))
-            if self._suffix and stem != stems[0] and stem not in earlier:
-                say(f"tabjax: {source}: the name {stems[0]}{suffix} is not free, so its result is {stem}{suffix}")
-        return chosen
-
-    def _is_free(self, name: str, source: str) -> bool:
-        """Whether writing `name` loses nothing: no input, no other input's result, no file of the user's own."""
-        path = self.path / name
-        if _folded(name) in self._taken:
-            return False
-        if self._suffix is None or not os.path.lexists(path):
-            return True
-        if not os.path.isfile(path) or _identity(path) in self._inputs or is_document(path):
-            return False
-        if record := self._record(name):
-            moved_away = record.source != _SUMMARY and not os.path.exists(record.source)
-            return record.source == source or moved_away
-        return not self._holds_inputs or is_result(path)
-
-    def _is_old_overlay(self, name: str) -> bool:
-        path = self.path / name
-        return os.path.isfile(path) and _identity(path) not in self._inputs and is_overlay(path)
-
-
-def _stem_options(source: Path) -> list[str]:
-    """For 2024/a.pdf: a, a.pdf, 2024-a and 2024-a.pdf."""
-    path = Path("stdin") if source == STANDARD_INPUT else source
-    folder = Path(os.path.abspath(path)).parent.name
-    stems = (path.stem, path.name, f"{folder}-{path.stem}", f"{folder}-{path.name}")
-    return [_shortened(stem) for stem in stems]
-
-
-def _shortened(stem: str) -> str:
-    while len(os.fsencode(stem)) > _STEM_BYTES:
-        stem = stem[:-1]
-    return stem
-
-
-def _numbered(stem: str) -> Iterator[str]:
-    return (stem if number == 1 else f"{stem}-{number}" for number in itertools.count(1))
-
-
-def _folded(name: str) -> str:
-    """Names that macOS or Windows would take for the same file."""
-    return unicodedata.normalize("NFC", name).casefold()
-
-
-def _identity(path: Path) -> tuple[int, int] | None:
+def chosen_destination(flag_values: flags.FlagValues, inputs: Inputs) -> Destination:
+    output, name = flag_values.output, flag_values.format
+    if output == "":
+        raise app.UsageError("--output needs the name of a file or a folder")
+    path = None if output in (None, "-") else Path(output).expanduser()
+    ending = path.suffix.lower() if path and not (output.endswith(("/", os.sep)) or path.is_dir()) else ""
+    file, folder = (path, None) if ending in _FORMAT_OF_ENDING else (None, path)
+    if file:
+        if flag_values["format"].present and name != _FORMAT_OF_ENDING[ending]:
+            raise app.UsageError(f"--format={name} does not go with a file named {file.name}; end a folder's name in /")
+        name = _FORMAT_OF_ENDING[ending]
+        _check_file(file, inputs)
+    if name == "xlsx":
+        xlsx.import_xlsxwriter()
     try:
-        status = path.stat()
-    except OSError:
-        return None
-    return status.st_dev, status.st_ino
+        csv.dialect_of(flag_values.locale)
+    except InputError as error:
+        raise app.UsageError(f"--locale: {error}") from None
+    if flag_values.table_files and not (folder and name == "csv"):
+        raise app.UsageError("--table_files needs --format=csv and --output=DIR")
+    if not folder:
+        if flag_values.skip_done:
+            raise app.UsageError("--skip_done needs --output=DIR")
+        several = inputs.many or flag_values.split
+        if (name == "html" and several) or (name in ("xlsx", "html") and not file and (several or sys.stdout.isatty())):
+            raise app.UsageError(f"--format={name} needs --output=DIR")
+    return Destination(Format(name, flag_values.overlay, flag_values.locale, flag_values.table_files), folder, file)
 
 
-def _write_atomically(path: Path, data: bytes) -> None:
+def _check_file(file: Path, inputs: Inputs) -> None:
+    if file.exists() and (
+        is_document(file) or any(item.path.exists() and file.samefile(item.path) for item in inputs.found)
+    ):
+        raise InputError(f"{file}: this is a document, which the result would replace; choose another name")
     try:
-        write_whole(path, data)
+        file.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+        raise InputError(f"{file}: cannot be written: {error.strerror}") from None
+
+
+class Printer:
+    """Results one after another in a stream."""
+
+    def __init__(self, form: Format, json_lines: bool, stream: IO[bytes] | None = None) -> None:
+        self._format, self._json_lines, self._stream = form, json_lines, stream
+        self._printed_before = False
+
+    def add(self, result: Result) -> None:
+        document, gap = result.document, "\n" * self._printed_before
+        if self._format.name == "text" and not self._stream and sys.stdout.isatty():
+            colour = not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+            shown = text.as_text(document, shutil.get_terminal_size().columns, colour)
+            data = (gap + shown).encode(sys.stdout.encoding, "replace")
+        elif self._format.name == "json" and self._json_lines:
+            data = f"{document.to_json()}\n".encode()
+        elif self._format.name == "csv":
+            tables = csv.as_csv(document, self._format.locale)
+            data = (gap.replace("\n", "\r\n") + tables).encode() if document.tables else b""
+        else:
+            data = gap.encode() + self._format.content(document, result.pictures)
+        stream = self._stream or sys.stdout.buffer
+        with tqdm.external_write_mode():
+            stream.write(data)
+            stream.flush()
+        self._printed_before |= bool(data)
+
+
+class OneFile:
+    """All results in one file. Of several invoices, a workbook or a CSV holds the table of them all."""
+
+    def __init__(self, path: Path, form: Format, many: bool) -> None:
+        self._path, self._format, self._many = path, form, many
+        self._buffer, self._first = io.BytesIO(), b""
+        self._printer = Printer(form, json_lines=True, stream=self._buffer)
+
+    def add(self, result: Result) -> None:
+        if not (self._many or self._first):
+            self._first = self._format.content(result.document, result.pictures)
+        if self._format.name not in ("xlsx", "html"):
+            self._printer.add(result)
+
+    def write(self, documents: Sequence[Document], unread: Sequence[Unread]) -> None:
+        data = self._content(documents, unread)
+        set_aside_if_edited(self._path, lambda line: say(f"tabjax: {line}"))
+        write_output(self._path, data)
+
+    def _content(self, documents: Sequence[Document], unread: Sequence[Unread]) -> bytes:
+        name, printed = self._format.name, self._buffer.getvalue()
+        invoices = [document for document in documents if is_listed(document)]
+        if self._path.suffix.lower() == ".jsonl":
+            return printed
+        if len(documents) == 1 and not self._many:
+            return self._first
+        if name == "json":
+            return b"[\n" + b",\n".join(printed.splitlines()) + b"\n]\n"
+        repeated, left_out = duplicate_of(invoices), [(item.source, item.reason) for item in unread]
+        left_out += [(document.source, "not taken for an invoice") for document in documents if not is_listed(document)]
+        if name == "csv":
+            rows = records.invoice_rows(invoices, repeated, left_out)
+            return csv.csv_file(csv.csv_text(rows, self._format.locale) if invoices else printed.decode())
+        if name == "xlsx" and not invoices:
+            raise InputError(f"{self._path}: there are no invoices to list; for each file's tables, give a folder")
+        return xlsx.invoices_xlsx(invoices, repeated, left_out) if name == "xlsx" else printed

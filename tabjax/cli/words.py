@@ -11,8 +11,9 @@ from pathlib import Path
 from absl import app, flags
 
 from tabjax import readers
+from tabjax.batch.inputs import Input
 from tabjax.cli.console import say
-from tabjax.cli.inputs import define_reading_flags, reading_options, source_at
+from tabjax.cli.inputs import define_reading_flags, reading_options
 from tabjax.page import Page
 from tabjax.writers.json import words_json
 
@@ -27,7 +28,7 @@ def define_flags(flag_values: flags.FlagValues) -> None:
 def run(flag_values: flags.FlagValues, arguments: list[str]) -> int:
     if len(arguments) != 1:
         raise app.UsageError("give exactly one file to read")
-    source = source_at(Path(arguments[0]))
+    source = Input(Path(arguments[0])).source()
     pages = _with_warnings_said(readers.read(source, **reading_options(flag_values)), readers.source_name(source))
     for piece in words_json(pages, flag_values.anonymize):
         sys.stdout.buffer.write(piece.encode())

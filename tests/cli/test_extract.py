@@ -3,39 +3,41 @@
 import csv
 import dataclasses
 import errno
+import hashlib
+import importlib.metadata
 import io
 import json
 import os
+import shutil
 import sys
 from pathlib import Path
 
 import openpyxl
 import pytest
 
-import tabjax
-from tabjax import readers
-from tabjax.cli import extraction
+from tabjax import pipeline, readers
 from tabjax.cli.main import main
-from tabjax.document import Document
-from tests.writers.examples import PAGES, field, table
+from tabjax.document import Document, PageInfo
+from tests.writers.examples import field, table
 
 
 @pytest.fixture(autouse=True)
 def calls(monkeypatch, tmp_path):
     made = []
 
-    def extract(source, **options):
-        (page,) = readers.read(source)
+    def documents_in(source, settings, on_the_way, images):
+        (page,) = on_the_way(readers.read(source, settings.pages))
         (word,) = page.texts
-        made.append({"word": word, **options})
+        made.append({"word": word, "model": settings.model, "area": settings.area})
         if word == "defect":
             raise IndexError("out of range")
-        document = Document(readers.source_name(source), PAGES[:1], (table([["word"], [word]]),))
-        fields = () if word == "prose" else (field("invoice_id", word, word),)
-        return dataclasses.replace(document, fields=fields)
+        for number, part in enumerate(word.split("+") if settings.split else [word], 1):
+            fields = () if part == "prose" else (dataclasses.replace(field("invoice_id", part, part), page=number),)
+            grid = dataclasses.replace(table([["word"], [part]]), page=number)
+            yield Document(readers.source_name(source), (PageInfo(number, 595, 842),), (grid,), fields)
 
-    monkeypatch.setitem(vars(tabjax), "extract", extract)
-    monkeypatch.setattr(extraction, "load_model", lambda name: None)
+    monkeypatch.setattr(pipeline, "documents_in", documents_in)
+    monkeypatch.setattr(pipeline, "load_model", lambda name: None)
     monkeypatch.chdir(tmp_path)
     return made
 
@@ -63,15 +65,133 @@ def column(path, name):
     return [row[name] for row in csv.DictReader(io.StringIO(Path(path).read_text()))]
 
 
-def test_a_result_that_was_edited_is_kept_when_it_is_written_again(capsys):
-    put("a.words", "A")
+def edit(path, old, new):
+    assert old in Path(path).read_text()
+    Path(path).write_text(Path(path).read_text().replace(old, new))
+
+
+@pytest.mark.parametrize("flags", ["", "--skip_done", "--model=saout"])
+def test_an_edited_result_outlives_later_runs_and_reaches_every_export(flags):
+    put("in/a.words", "A")
+    put("in/b.words", "B")
+    extract("in --format=json --output=out")
+    extract("in --format=markdown --output=out")
+    edit("out/a.json", '"value": "A"', '"value": "mine"')
+    edited = Path("out/a.json").read_bytes()
+    os.utime("in/a.words", (1, 1))
+    for form in ("json", "markdown", "html", "json"):
+        assert extract(f"in --format={form} --output=out {flags}") == 0
+        assert column("out/all-invoices.csv", "invoice_id") == ["mine", "B"]
+        assert column("out/all-invoices.csv", "corrected") == ["true", "false"]
+    assert (
+        "mine (corrected)" in Path("out/a.md").read_text().replace("\\", "")
+        and "mine" in Path("out/a.html").read_text()
+    )
+    assert Path("out/a.json").read_bytes() == edited and sorted(results()) == ["a.json", "b.json"]
+
+
+def test_a_confirmed_result_is_kept_without_records_and_after_a_move():
+    put("old/in/a.words", "A")
+    extract("old/in --format=json --output=old/out")
+    edit("old/out/a.json", '"confirmed": false', '"confirmed": true')
+    Path("old").rename("new")
     for _ in range(2):
-        extract("a.words --format=json --output=out")
-    assert visible("out") == ["a.json"]
-    Path("out/a.json").write_text(Path("out/a.json").read_text().replace('"A"', '"corrected"'))
+        extract("new/in --format=json --output=new/out")
+        assert column("new/out/all-invoices.csv", "confirmed") == ["true"] and list(results("new/out")) == ["a.json"]
+        shutil.rmtree("new/out/.tabjax")
+
+
+def test_an_edited_result_is_set_aside_once_its_input_changes(capsys):
+    put("a.words", "A")
+    extract("a.words --format=json --output=out")
+    edit("out/a.json", '"A"', '"mine"')
+    put("a.words", "B")
     assert extract("a.words --format=json --output=out") == 0
-    assert results() == {"a.json": "A", "a.edited.json": "corrected"}
+    assert results() == {"a.json": "B", "a.edited.json": "mine"}
     assert "is kept as a.edited.json" in capsys.readouterr().err
+
+
+def test_an_edit_that_breaks_a_result_is_named_and_kept(capsys):
+    put("a.words", "A")
+    extract("a.words --format=json --output=out")
+    edit("out/a.json", '"invoice_id"', '"invoice_number"')
+    extract("a.words --format=json --output=out --skip_done")
+    assert "'invoice_number' is not one of" in capsys.readouterr().err
+    assert "invoice_number" in Path("out/a.edited.json").read_text() and results()["a.json"] == "A"
+
+
+def test_records_of_the_first_release_still_count(calls):
+    put("in/a.words", "A")
+    put("in/b.words", "B")
+    Path("out/.tabjax").mkdir(parents=True)
+    for name in "ab":
+        status = Path(f"in/{name}.words").stat()
+        entry = {"name": "invoice_id", "text": name, "value": name, "page": 1, "box": [0, 0, 9, 9], "confidence": 0.9}
+        pages = [{"number": 1, "width": 595, "height": 842}]
+        result = json.dumps({"format_version": 1, "source": f"in/{name}.words", "pages": pages, "fields": [entry]})
+        settings = {"pages": "all", "ocr": "auto", "model": "unified", "area": None, "overlay": False}
+        record = {
+            "format_version": 1,
+            "source": os.path.realpath(f"in/{name}.words"),
+            "fingerprint": f"{status.st_size} {status.st_mtime_ns} {importlib.metadata.version('tabjax')} {settings}",
+            "files": [f"{name}.json"],
+            "result": result,
+            "digest": hashlib.sha256(result.encode()).hexdigest(),
+        }
+        Path(f"out/{name}.json").write_text(result)
+        Path(f"out/.tabjax/{name}.json.done").write_text(json.dumps(record))
+    edit("out/b.json", '"value": "b"', '"value": "mine"')
+    assert extract("in --format=json --output=out --skip_done") == 0
+    assert not calls and column("out/all-invoices.csv", "invoice_id") == ["a", "mine"]
+
+
+def test_a_pile_gives_numbered_results_that_replace_the_whole_and_displace_nothing(calls):
+    put("in/a.words", "A+B")
+    put("in/a-2.words", "C")
+    extract("in --format=json --output=out")
+    assert results() == {"a.json": "A+B", "a-2.json": "C"}
+    for _ in range(2):
+        extract("in --format=json --output=out --split --skip_done")
+        assert results() == {"a-1.json": "A", "a.words-2.json": "B", "a-2.json": "C"}
+        assert column("out/all-invoices.csv", "invoice_id") == ["C", "A", "B"] and len(calls) == 4
+    extract("in --format=json --output=out")
+    assert results() == {"a.json": "A+B", "a-2.json": "C"}
+
+
+def test_a_corrected_part_of_a_pile_is_kept():
+    put("a.words", "A+B")
+    extract("a.words --format=json --output=out --split")
+    edit("out/a-2.json", '"value": "B"', '"value": "mine"')
+    Path("out/a-1.json").unlink()
+    for flags in ("--split", "--split --skip_done", ""):
+        extract(f"a.words --format=json --output=out {flags}")
+        assert results() == {"a-1.json": "A", "a-2.json": "mine"}
+
+
+def test_a_name_with_a_known_ending_is_that_file_in_that_format(capsys):
+    put("in/a.one", "A")
+    put("in/b.one", "B")
+    Path("folder.csv").mkdir()
+    for arguments in ("in/a.one -o a.xlsx", "in -o all.csv", "in -o new/all.json", "in/a.one -o folder.csv"):
+        assert extract(arguments) == 0
+    assert "Fields" in openpyxl.load_workbook("a.xlsx").sheetnames and column("all.csv", "invoice_id") == ["A", "B"]
+    assert [result["source"] for result in json.loads(Path("new/all.json").read_text())] == ["in/a.one", "in/b.one"]
+    assert visible("folder.csv") == ["a.txt"] and not capsys.readouterr().out
+    assert extract("in/a.one --format=json -o a.xlsx") == 2
+    put("words.json", "W")
+    assert (
+        extract("words.json -o words.json") == 1 and "words" in json.loads(Path("words.json").read_text())["pages"][0]
+    )
+
+
+def test_csv_for_a_locale_and_for_each_table():
+    put("in/a.one", "A")
+    assert extract("in --format=csv --output=out --locale=de_DE --table_files") == 0
+    assert Path("out/all-invoices.csv").read_text().startswith("source;") and column("out/a.table-1.csv", "word") == [
+        "A"
+    ]
+    extract("in --format=csv --output=out")
+    assert not Path("out/a.table-1.csv").exists() and extract("in --locale=nowhere") == 2
 
 
 def test_a_folder_gives_a_result_for_each_document_and_passes_over_the_rest(capsys):
@@ -82,7 +202,8 @@ def test_a_folder_gives_a_result_for_each_document_and_passes_over_the_rest(caps
     Path("in/a.xml").write_text("<document/>")
     assert extract("in --format=json --output=out") == 0
     assert results() == {"a.json": "A", "b.json": "B"}
-    assert visible("out") == ["a.json", "all-invoices.csv", "all-items.csv", "b.json"]
+    assert visible("out") == ["a.json", "all-invoices.csv", "all-items.csv", "b.json", "not-read.csv"]
+    assert column("out/not-read.csv", "source") == ["in/a.truth.json", "in/a.xml"]
     assert column("out/all-invoices.csv", "invoice_id") == ["A", "B"]
     out, err = capsys.readouterr()
     assert not out and "passed over 2 files" in err and "Read 2 files" in err

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from tabjax.cli import extraction
+from tabjax.batch import extraction
 from tabjax.cli.main import main
 from tabjax.errors import InputError
 from tabjax.system.workers import Workers

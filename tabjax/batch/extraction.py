@@ -1,4 +1,4 @@
-"""The inputs of `tabjax extract` turned into documents: one after another, or in several processes."""
+"""Inputs turned into documents: one after another, or in several processes."""
 
 from __future__ import annotations
 
@@ -8,20 +8,18 @@ import dataclasses
 import functools
 import shutil
 import tempfile
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from pathlib import Path
 
-from tqdm import tqdm
-
-import tabjax
-from tabjax import readers
-from tabjax.cli.inputs import STANDARD_INPUT, source_at
+from tabjax import pipeline
+from tabjax.batch.inputs import STANDARD_INPUT, Input
 from tabjax.document import Document
+from tabjax.page import Page
 from tabjax.patterns import Saout
-from tabjax.pipeline import load_model
 from tabjax.system.workers import Workers, usable_cores
 from tabjax.writers.pictures import PagePictures
-from tabjax.writers.plain import one_line
+
+Watch = Callable[[Iterable[Page], str], Iterable[Page]]  # Sees the pages of the named input go by. It must pickle.
 
 _FILES_A_JOB = 8  # Fewer do not repay starting a process.
 _MOST_JOBS = 4  # Unasked. Each holds a model, and perhaps an OCR engine.
@@ -32,9 +30,9 @@ _AHEAD = 8  # Files a job may be ahead of a slow one, whose result must be given
 
 @dataclasses.dataclass(frozen=True)
 class Extraction:
-    path: Path
-    document: Callable[[], Document]  # Waits for the result, or raises the input's error.
-    pictures: PagePictures  # Kept until the next extraction is asked for.
+    input: Input
+    documents: Callable[[], list[Document]]  # Waits for the result, or raises the input's error.
+    pictures: PagePictures | None  # Kept until the next extraction is asked for.
 
 
 def job_count(asked: int, paths: Sequence[Path]) -> int:
@@ -45,8 +43,10 @@ def job_count(asked: int, paths: Sequence[Path]) -> int:
     return max(min(asked, len(paths)) if asked else suited, 1)
 
 
-def extractions(paths: Sequence[Path], options: dict, drawn: bool, jobs: int) -> Generator[Extraction, None, None]:
-    """In the order of `paths`. A model that does not load is one error, raised here, and not one for each file."""
+def extractions(
+    inputs: Sequence[Input], settings: pipeline.Settings, drawn: bool, jobs: int, watch: Watch | None = None
+) -> Generator[Extraction, None, None]:
+    """In the order of `inputs`. A model that does not load is one error, raised here, and not one for each file."""
     with contextlib.ExitStack() as stack:
         scratch = stack.enter_context(tempfile.TemporaryDirectory(prefix="tabjax-"))
         workers = stack.enter_context(contextlib.closing(Workers(jobs))) if jobs > 1 else None
@@ -54,9 +54,7 @@ def extractions(paths: Sequence[Path], options: dict, drawn: bool, jobs: int) ->
         def begun(function: Callable, *arguments: object) -> Callable:
             return workers.submit(function, *arguments).result if workers else functools.partial(function, *arguments)
 
-        for loaded in [
-            begun(_load, options["model"], job if workers else None) for job in range(min(jobs, len(paths)))
-        ]:
+        for loaded in [begun(_load, settings.model, job if workers else None) for job in range(min(jobs, len(inputs)))]:
             loaded()
         waiting: collections.deque[tuple[Extraction, str]] = collections.deque()
 
@@ -66,27 +64,27 @@ def extractions(paths: Sequence[Path], options: dict, drawn: bool, jobs: int) ->
                 yield extraction
                 shutil.rmtree(folder)
 
-        for path in paths:
+        for item in inputs:
             folder = tempfile.mkdtemp(dir=scratch)
-            pictures = PagePictures(Path(folder))
-            document = begun(_document, path, options, pictures if drawn else None)
-            waiting.append((Extraction(path, document, pictures), folder))
+            pictures = PagePictures(Path(folder)) if drawn else None
+            waiting.append((Extraction(item, begun(_documents, item, settings, pictures, watch), pictures), folder))
             yield from given(_AHEAD * (jobs - 1))
         yield from given(0)
 
 
 def _load(model: str, job: int | None) -> None:
     """On a first run each job compiles for another size of page, and the others then find that code kept."""
-    scorer = load_model(model)
+    scorer = pipeline.load_model(model)
     if job is not None and job < len(_USUAL_WORDS) and not isinstance(scorer, Saout):
         scorer.warm_up(_USUAL_WORDS[job])
 
 
-def _document(path: Path, options: dict, pictures: PagePictures | None) -> Document:
-    """Reads the pages here, to count them and keep their pictures on the way: OCR must not run twice."""
-    source, reading = source_at(path), dict(options)
-    model, area = reading.pop("model"), reading.pop("area")
-    pages = readers.read(source, **reading, images=bool(pictures) or isinstance(load_model(model), Saout))
-    with tqdm(pages, one_line(path.name), unit=" pages", leave=False, delay=3, disable=None) as counted:
-        document = tabjax.extract(pictures.recording(counted) if pictures else iter(counted), model=model, area=area)
-    return dataclasses.replace(document, source=readers.source_name(source))
+def _documents(
+    item: Input, settings: pipeline.Settings, pictures: PagePictures | None, watch: Watch | None
+) -> list[Document]:
+    def on_the_way(pages: Iterable[Page]) -> Iterable[Page]:
+        """Pictures are kept as pages pass, since OCR must not run twice."""
+        watched = watch(pages, item.name) if watch else pages
+        return pictures.recording(watched) if pictures else watched
+
+    return list(pipeline.documents_in(item.source(), settings, on_the_way, images=pictures is not None))
