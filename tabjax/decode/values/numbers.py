@@ -150,7 +150,7 @@ def _is_negative(before: str, after: str) -> bool:
     if no_cents := _NO_CENTS.match(after):
         after = after[no_cents.end() :]
     return bool(
-        re.search(r"(?<!-)-(?!-) ?(?:[^\W\d]{0,3}[^\w\s-]?\.?|\w[."״]\w\.?|[Ll]ekë|درهم|ريال) ?$", before)
+        re.search(r"(?<!-)-(?!-) ?(?:[^\W\d]{0,3}[^\w\s-]?\.?|\w[.\"״]\w\.?|[Ll]ekë|درهم|ريال) ?$", before)
         or re.fullmatch(r" ?[^\d\s-]{0,4} ?- ?[^\d\s-]{0,4}", after)
         or (re.search(r"[△▲] ?[¥\\]? ?$", before) and "%" not in after)  # The minus of Japanese accounts.
         or _CREDIT.match(after)
