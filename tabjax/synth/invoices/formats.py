@@ -9,7 +9,7 @@ import re
 from decimal import Decimal
 from string import ascii_uppercase, digits
 
-from babel.dates import get_month_names
+from babel.dates import format_skeleton, get_month_names
 
 from tabjax.synth.invoices.text import NO_BREAK, Span, Text
 from tabjax.synth.invoices.wording import Market, favour_first
@@ -142,6 +142,8 @@ class Formats:
         return text + [Span(NO_BREAK), Span(self.currency, ("currency",))] if code and self._code_follows else text
 
     def month(self, date: datetime.date) -> str:
+        if self._locale[:2] in ("zh", "ja", "ko"):
+            return format_skeleton("yMMM", datetime.datetime(date.year, date.month, 1), locale=self._locale)
         return f"{_month_names(self._locale, 'month')[date.month]} {date.year}"
 
     def date(self, date: datetime.date) -> str:
