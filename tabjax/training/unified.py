@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable
 
 import jax
 import jax.numpy as jnp
@@ -49,9 +48,8 @@ _WEIGHTS = {
 
 
 def make_task(config: ConfigDict) -> Task:
-    size = {"n_nodes": config.batch_words, "windows": config.batch_words * 5 // 4 // WINDOW}
+    size = {"n_nodes": config.batch_words, "windows": config.batch_words * 11 // 8 // WINDOW}
     module = Unified(**config.network)
-    examples = functools.partial(example, most_words=min(_MOST_WORDS, config.batch_words - 1), version=module.version)
     return Task(
         module=module,
         example=functools.partial(example, most_words=min(_MOST_WORDS, config.batch_words - 1), version=module.version),
@@ -84,13 +82,6 @@ def example(page: Page, rng: np.random.Generator | None, most_words: int, versio
     targets = {**word_targets(page), "relations": pair_targets(page.labels, partners)}
     offsets = (partners - np.arange(len(page))[:, None]).astype(np.int32)
     return graph._replace(nodes={**nodes, "partners": offsets, "targets": targets})
-
-
-def _without_meanings(example: Callable, page: Page, rng: np.random.Generator | None) -> jraph.GraphsTuple:
-    """For a first stage on few real pages, whose subjects would soon tell which one it is."""
-    graph = example(page, rng)
-    graph.nodes["meanings"][:] = 0
-    return graph
 
 
 def _blur_meanings(nodes: dict[str, np.ndarray], rng: np.random.Generator) -> None:
