@@ -55,7 +55,7 @@ _STANDARD_SHARE = 0.55  # Standard fonts need no embedding, which is the slowest
 
 @functools.cache
 def _font_files() -> dict[str, Path]:
-    files = {}
+    files: dict[str, Path] = {}
     for package, folder in _FONT_FOLDERS.items():
         spec = importlib.util.find_spec(package)
         if not spec or not spec.origin:  # Going on without it would change the pages that a seed stands for.

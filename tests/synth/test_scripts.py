@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from tabjax.readers.pdf import read_pdf
 from tabjax.synth import fonts, invoices
 from tabjax.synth.canvas import Canvas
 from tabjax.synth.invoices import content
@@ -60,7 +61,8 @@ def test_every_market_gives_labelled_fields_and_lacks_no_glyph(locale, monkeypat
     monkeypatch.setattr(content, "choose_market", lambda *_, **__: MARKETS[locale])
     sample = invoices.generate(1)
     assert sum(map(bool, sample.truth["fields"].values())) >= 2
-    assert not [text for page in sample.pages for text in page.texts if "?" in text[:-1]]
+    pages = read_pdf(sample.pdf, "invoice.pdf")  # Without OCR noise, which makes question marks too.
+    assert not [text for page in pages for text in page.texts if "?" in text[:-1]]
 
 
 def test_held_out_markets_and_their_languages_are_never_trained_on():

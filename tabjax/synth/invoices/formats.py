@@ -80,7 +80,7 @@ class Formats:
         self._sign_far = self._sign_leads and rng.random() < 0.15
         self._code_follows = self._sign_leads and self.sign != self.currency and rng.random() < 0.15
         english, japanese = market.language == "en", market.language == "ja"
-        negatives = {"-{}": 8, "({})": english, "{}-": not japanese, "▲{}": 5 * japanese}
+        negatives = {"-{}": 8.0, "({})": english, "{}-": not japanese, "▲{}": 5 * japanese}
         negatives |= {f"{{}}{NO_BREAK}CR": 0.5 * english, f"{{}}{NO_BREAK}cr": 0.3 * english, "{}CR": 0.3 * english}
         self._negative = rng.choices(list(negatives), list(negatives.values()))[0]
         self._whole = rng.choices((None, "", separators[-1] + "-"), (90, 8, 2))[0]  # What replaces zero cents.
