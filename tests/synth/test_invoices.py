@@ -55,8 +55,8 @@ def figures(text):
 
 
 def letters(texts):
-    """In any order, and whatever parts words: some scripts are written without spaces."""
-    return sorted("".join(texts))
+    """In any order, and whatever parts words: some scripts have no spaces, and prose adds punctuation."""
+    return sorted(filter(str.isalnum, "".join(texts)))
 
 
 def test_a_seed_always_gives_the_same_invoice(samples):
