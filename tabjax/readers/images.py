@@ -18,21 +18,28 @@ from tabjax.page import Page
 from tabjax.readers import limits
 from tabjax.readers.selection import Selection
 
-_FORMATS = ("PNG", "JPEG", "TIFF", "BMP", "GIF", "WEBP", "JPEG2000")
+_FORMATS = ("PNG", "JPEG", "TIFF", "BMP", "GIF", "WEBP", "JPEG2000", "AVIF")
 _SIGNATURE = re.compile(
+    rb".{4}ftyp(avi[fs]|hei[cxms]|hev[cx]|m[is]f1)|"
     rb"\x89PNG|\xff\xd8\xff|II[*+]\0|MM\0[*+]|BM.{4}\0{4}|GIF8[79]a|RIFF.{4}WEBP|\0\0\0\x0cjP  ", re.DOTALL
 )
+_DECODING_ERRORS = (
+    OSError, ValueError, SyntaxError, EOFError, TypeError, LookupError, OverflowError, RuntimeError, struct.error,
+)  # fmt: skip
 
 
 def is_image(head: bytes) -> bool:
     return _SIGNATURE.match(head) is not None
 
 
-def read_image(file: IO[bytes], name: str, selection: Selection, ocr: str, images: bool) -> Iterator[Page]:
+def read_image(
+    file: IO[bytes], name: str, selection: Selection, ocr: str, images: bool, language: str | None = None
+) -> Iterator[Page]:
     if ocr == "never":
         raise InputError(f'{name}: an image can only be read by OCR, and ocr is "never"')
+    formats = _formats(file, name)
     with _decoding(name):
-        picture = Image.open(file, formats=_FORMATS)
+        picture = Image.open(file, formats=formats)
         # Further frames of other formats are previews or animation.
         n_pages = getattr(picture, "n_frames", 1) if picture.format == "TIFF" else 1
     for number in selection.numbers(n_pages, name):
@@ -42,6 +49,20 @@ def read_image(file: IO[bytes], name: str, selection: Selection, ocr: str, image
             image = _grey(picture)
         page = scanned_page(image, name)
         yield page.replace(number=number, image=image if images else None, warnings=unread_warning(page, number))
+
+
+def _formats(file: IO[bytes], name: str) -> tuple[str, ...]:
+    """The decoders to try. Pillow has none for HEIC."""
+    head = file.read(64)
+    file.seek(0)
+    if head[4:8] != b"ftyp" or b"avif" in head or b"avis" in head:
+        return _FORMATS
+    try:
+        import pi_heif
+    except ImportError as error:
+        raise MissingExtraError(f"{name}: reading a HEIC photo", "ocr") from error
+    pi_heif.register_heif_opener()
+    return ("HEIF",)
 
 
 def scanned_page(image: UInt8[np.ndarray, "y x"], name: str) -> Page:
@@ -68,7 +89,7 @@ def _decoding(name: str) -> Iterator[None]:
         raise
     except Image.DecompressionBombError:
         raise InputError(f"{name}: over the limit of {limits.PIXELS:,} pixels a page") from None
-    except (OSError, ValueError, SyntaxError, EOFError, TypeError, LookupError, OverflowError, struct.error) as error:
+    except _DECODING_ERRORS as error:
         raise InputError(f"{name}: the image is damaged or truncated") from error
 
 

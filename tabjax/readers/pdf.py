@@ -14,7 +14,8 @@ from jaxtyping import Float, UInt8
 from tabjax.errors import InputError, MissingExtraError
 from tabjax.page import Page
 from tabjax.readers import limits
-from tabjax.readers.pdf_graphics import page_graphics
+from tabjax.readers.pdf_file import from_signature
+from tabjax.readers.pdf_graphics import box_array, page_graphics
 from tabjax.readers.pdf_scans import BACKDROP, Trouble, text_trouble, with_picture_rules, with_scanned_words
 from tabjax.readers.pdf_text import page_words
 from tabjax.readers.selection import ALL, Selection
@@ -32,7 +33,9 @@ def read_pdf(
     password: str | None = None,
     ocr: str = "never",
     images: bool = False,
+    language: str | None = None,
 ) -> Iterator[Page]:
+    data = from_signature(data)
     with _PDFIUM, _open(data, name, password) as document:
         numbers = selection.numbers(len(document), name)
     any_words, unread_scans = False, False
@@ -124,15 +127,17 @@ def _printed_page(pdf_page: pdfium.PdfPage, number: int, where: str) -> tuple[Pa
     if not np.all((size > 0) & (size <= limits.COORDINATE)):
         raise InputError(f"{where}: the page has no usable size")
     to_display = _display_matrix(pdf_page)
-    page = page_words(pdf_page, to_display, where)
-    rules, fills, curves, pictures = (_cropped(shapes, size) for shapes in page_graphics(pdf_page, to_display))
+    graphics = page_graphics(pdf_page, to_display)
+    page = page_words(pdf_page, to_display, graphics, where)
+    shapes = graphics.rules, graphics.fills, graphics.curves, graphics.pictures
+    rules, fills, curves, pictures = (_cropped(box_array(boxes), size) for boxes in shapes)
     shares = (pictures[:, 2:] - pictures[:, :2]).prod(1) / size.prod()
     drawings = np.concatenate([curves, pictures[shares < BACKDROP]])
     return page.replace(rules=rules, fills=fills, drawings=drawings, number=number), float(shares.sum())
 
 
 def _cropped(boxes: Float[np.ndarray, "box 4"], size: Float[np.ndarray, " 2"]) -> Float[np.ndarray, "kept 4"]:
-    visible = ((boxes[:, 2:] >= 0) & (boxes[:, :2] <= size)).all(1)
+    visible = ((boxes[:, 2:] >= 0) & (boxes[:, :2] <= size)).all(1) & np.isfinite(boxes).all(1)
     return boxes[visible].clip(0, np.tile(size, 2)).astype(np.float32)
 
 

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import ctypes
+import dataclasses
 import itertools
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pypdfium2 as pdfium
@@ -14,6 +16,8 @@ from jaxtyping import Float
 from tabjax.readers import limits
 from tabjax.readers.pdf_calls import Handle, unchecked
 
+PICTURE, GRADIENT = -1, -2  # In place of an area's opacity.
+EVERYWHERE = (-limits.COORDINATE, -limits.COORDINATE, limits.COORDINATE, limits.COORDINATE)
 _THICKEST_RULE = 3.01  # Points, with room for rounding; anything thicker is a fill.
 _STRAIGHT = 0.6  # Points by which a horizontal or vertical segment may stray.
 _MOST_SEGMENTS = 4000  # Longer paths are maps and plots.
@@ -29,6 +33,11 @@ _object_bounds, _fill_colour = unchecked(raw.FPDFPageObj_GetBounds), unchecked(r
 _draw_mode, _count_segments = unchecked(raw.FPDFPath_GetDrawMode), unchecked(raw.FPDFPath_CountSegments)
 _segment_point, _segment_kind = unchecked(raw.FPDFPathSegment_GetPoint), unchecked(raw.FPDFPathSegment_GetType)
 _count_form_objects = unchecked(raw.FPDFFormObj_CountObjects)
+_pixel_size = unchecked(raw.FPDFImageObj_GetImagePixelSize)
+_clip_path = unchecked(raw.FPDFPageObj_GetClipPath, Handle)
+_clip_segment = unchecked(raw.FPDFClipPath_GetPathSegment, Handle)
+_count_clip_paths = unchecked(raw.FPDFClipPath_CountPaths)
+_count_clip_segments = unchecked(raw.FPDFClipPath_CountPathSegments)
 
 # Room for pdfium's answers. Only one call is made at a time.
 _FLOATS, _INTEGERS = (ctypes.c_float * 6)(), (ctypes.c_uint * 4)()
@@ -39,39 +48,83 @@ Box = tuple[float, float, float, float]
 Point = tuple[float, float, bool]  # The flag marks the points of a curve.
 
 
-def page_graphics(
-    pdf_page: pdfium.PdfPage, to_display: Float[np.ndarray, "3 3"]
-) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """Boxes of rules, fills, other paths and pictures."""
-    rules: list[Box] = []
-    fills: list[Box] = []
-    drawings: list[Box] = []
-    pictures: list[Box] = []
-    handle = pdf_page.raw
-    objects = map(_page_object, itertools.repeat(handle), range(raw.FPDFPage_CountObjects(handle)))
-    for item, kind, outer in _leaves(objects, tuple(to_display[:, :2].ravel().tolist()), 0):
-        if kind == raw.FPDF_PAGEOBJ_IMAGE:
-            box = _mapped_box((0, 0, 1, 1), _matrix(item, outer))
-            (rules if _is_thin(box) else pictures).append(box)
-        else:
-            _sort_path(item, outer, rules, fills, drawings)
-    return _array(rules), _array(fills), _array(drawings), _array(pictures)
+@dataclasses.dataclass
+class Graphics:
+    """What a page paints besides text, and in which order it paints everything."""
+
+    rules: list[Box] = dataclasses.field(default_factory=list)
+    fills: list[Box] = dataclasses.field(default_factory=list)
+    curves: list[Box] = dataclasses.field(default_factory=list)
+    pictures: list[Box] = dataclasses.field(default_factory=list)
+    picture_pixels: list[tuple[int, int]] = dataclasses.field(default_factory=list)  # Width and height.
+    # Whatever may hide text or show it up: its box, its place in the order, and red, green, blue and opacity.
+    areas: list[tuple[float, ...]] = dataclasses.field(default_factory=list)
+    text_order: dict[int, int] = dataclasses.field(default_factory=dict)  # By the address of a text object.
+    text_forms: dict[int, Form] = dataclasses.field(default_factory=dict)  # The same, for those inside a form.
 
 
-def _array(boxes: list[Box]) -> np.ndarray:
-    array = np.array(boxes[: limits.SHAPES_PER_PAGE // 4]).reshape(-1, 4)
-    return array[np.isfinite(array).all(1)]
+class Form(NamedTuple):
+    """What holds an object: the page or a form object."""
+
+    to_display: Affine
+    clip: Box
 
 
-def _leaves(objects: Iterator[Handle], outer: Affine, depth: int) -> Iterator[tuple[Handle, int, Affine]]:
-    """Paths and images, also inside form objects, each with the matrix from what holds it to the display."""
+def page_graphics(pdf_page: pdfium.PdfPage, to_display: Float[np.ndarray, "3 3"]) -> Graphics:
+    graphics = Graphics()
+    handle = ctypes.byref(pdf_page.raw.contents)
+    objects = map(_page_object, itertools.repeat(handle), range(raw.FPDFPage_CountObjects(pdf_page)))
+    _collect(objects, page_form(to_display), 0, graphics)
+    return graphics
+
+
+def page_form(to_display: Float[np.ndarray, "3 3"]) -> Form:
+    return Form(tuple(to_display[:, :2].ravel().tolist()), EVERYWHERE)
+
+
+def clip_box(item: Handle, form: Form, known: dict[tuple[int, Affine], Box]) -> Box:
+    """The box outside which nothing of the object shows. `known` keeps the paths that objects share."""
+    clip, (x0, y0, x1, y1) = _clip_path(item), form.clip
+    for path in range(_count_clip_paths(clip)):
+        key = (_clip_segment(clip, path, 0).value, form.to_display)
+        if key not in known:
+            segments = (_clip_segment(clip, path, i) for i in range(_count_clip_segments(clip, path)))
+            points = [point for points in _subpaths(segments, form.to_display) for point in points]
+            known[key] = _bounds(points) if points else EVERYWHERE
+        left, top, right, bottom = known[key]
+        x0, y0, x1, y1 = max(x0, left), max(y0, top), min(x1, right), min(y1, bottom)
+    return x0, y0, x1, y1
+
+
+def box_array(boxes: list[Box]) -> np.ndarray:
+    return np.array(boxes[: limits.SHAPES_PER_PAGE // 4]).reshape(-1, 4)
+
+
+def _collect(objects: Iterator[Handle], form: Form, depth: int, graphics: Graphics) -> None:
+    text_order, areas, outer = graphics.text_order, graphics.areas, form.to_display
     for item in objects:
         kind = _kind(item)
-        if kind in (raw.FPDF_PAGEOBJ_PATH, raw.FPDF_PAGEOBJ_IMAGE):
-            yield item, kind, outer
+        if kind == raw.FPDF_PAGEOBJ_TEXT:
+            text_order[item.value] = len(text_order)
+            if depth:
+                graphics.text_forms[item.value] = form
+        elif kind == raw.FPDF_PAGEOBJ_PATH:
+            _sort_path(item, outer, graphics)
+        elif kind == raw.FPDF_PAGEOBJ_IMAGE:
+            box = _mapped_box((0, 0, 1, 1), _matrix(item, outer))
+            areas.append((*box, len(text_order), 0, 0, 0, PICTURE))
+            if _is_thin(box):
+                graphics.rules.append(box)
+            else:
+                graphics.pictures.append(box)
+                _pixel_size(item, *_TO_INTEGERS[:2])
+                graphics.picture_pixels.append((_INTEGERS[0], _INTEGERS[1]))
+        elif kind == raw.FPDF_PAGEOBJ_SHADING:
+            _object_bounds(item, *_TO_FLOATS)
+            areas.append((*_mapped_box(_FLOATS[:4], outer), len(text_order), 0, 0, 0, GRADIENT))
         elif kind == raw.FPDF_PAGEOBJ_FORM and depth < _DEEPEST_FORM:
             inner = map(_form_object, itertools.repeat(item), range(_count_form_objects(item)))
-            yield from _leaves(inner, _matrix(item, outer), depth + 1)
+            _collect(inner, Form(_matrix(item, outer), clip_box(item, form, {})), depth + 1, graphics)
 
 
 def _matrix(item: Handle, outer: Affine) -> Affine:
@@ -80,17 +133,19 @@ def _matrix(item: Handle, outer: Affine) -> Affine:
     return p * a + q * c, p * b + q * d, r * a + s * c, r * b + s * d, t * a + u * c + e, t * b + u * d + f
 
 
-def _sort_path(path: Handle, outer: Affine, rules: list[Box], fills: list[Box], drawings: list[Box]) -> None:
+def _sort_path(path: Handle, outer: Affine, graphics: Graphics) -> None:
+    rules, fills, drawings = graphics.rules, graphics.fills, graphics.curves
     _draw_mode(path, *_TO_INTEGERS[:2])
     fill_mode, stroked = _INTEGERS[:2]
     filled = fill_mode and _fill_colour(path, *_TO_INTEGERS) and _INTEGERS[3] > 0
-    white, n_segments = min(_INTEGERS[:3]) >= 253, _count_segments(path)
+    colour, n_segments = _INTEGERS[:], _count_segments(path)
     if filled and not stroked and 3 < n_segments <= _RECTANGLE_SEGMENTS:  # How most programs draw rules.
         _object_bounds(path, *_TO_FLOATS)
         if _is_thin(box := _mapped_box(_FLOATS[:4], outer)):
             rules.append(box)
             return
-    subpaths = _subpaths(path, n_segments, _matrix(path, outer))
+    segments = map(_segment, itertools.repeat(path), range(min(n_segments, _MOST_SEGMENTS)))
+    subpaths = _subpaths(segments, _matrix(path, outer))
     if filled and len(subpaths) == 2 and (border := _border(*map(_bounds, subpaths))):
         rules.extend(border)
         return
@@ -99,6 +154,8 @@ def _sort_path(path: Handle, outer: Affine, rules: list[Box], fills: list[Box], 
         if _is_thin(box):
             (rules if filled or stroked else drawings).append(box)
             continue
+        if filled:
+            graphics.areas.append((*box, len(graphics.text_order), *colour))
         sides = [
             (min(x0, x1), min(y0, y1), max(x0, x1), max(y0, y1))
             for (x0, y0, _), (x1, y1, curved) in zip(points, points[1:], strict=False)
@@ -114,7 +171,7 @@ def _sort_path(path: Handle, outer: Affine, rules: list[Box], fills: list[Box], 
         else:
             if stroked:
                 rules.extend(side for side in sides if side[2] - side[0] + side[3] - side[1] > _STRAIGHT)
-            if filled and not white:
+            if filled and min(colour[:3]) < 253:
                 fills.append(box)
 
 
@@ -130,11 +187,10 @@ def _border(one: Box, other: Box) -> list[Box]:
     return [side for side, width in zip(sides, widths, strict=True) if width > 0.01]
 
 
-def _subpaths(path: Handle, n_segments: int, matrix: Affine) -> list[list[Point]]:
+def _subpaths(segments: Iterator[Handle], matrix: Affine) -> list[list[Point]]:
     subpaths: list[list[Point]] = []
     (a, b, c, d, e, f), (to_x, to_y, _, _) = matrix, _TO_FLOATS
-    for i in range(min(n_segments, _MOST_SEGMENTS)):
-        segment = _segment(path, i)
+    for segment in segments:
         _segment_point(segment, to_x, to_y)
         kind, x, y = _segment_kind(segment), _FLOATS[0], _FLOATS[1]
         if kind == raw.FPDF_SEGMENT_MOVETO or not subpaths:

@@ -9,9 +9,12 @@ from collections.abc import Callable
 import numpy as np
 from jaxtyping import Bool, Float, Int
 
+from tabjax.readers.pdf_glyphs import Glyphs
+from tabjax.readers.pdf_repairs import has_own_order
+
 LINE_END_HYPHEN = "\x02"  # What pdfium makes of it, with no line break after it.
 
-# Gaps are in character heights.
+_LINE_HEIGHT = 1.1  # In font sizes. Gaps are in line heights.
 _WORD_GAP = 0.2
 _TOUCHING = 0.08
 _WIDEST_SPACED_LETTERS, _WIDEST_SPACED_DIGITS = 0.55, 0.35  # Wider apart, they are cells of narrow columns.
@@ -23,32 +26,47 @@ _ACCENTS = dict(
 _ACCENT = re.compile(f"[{''.join(_ACCENTS)}]")
 
 
-def word_starts(
-    text: str, boxes: Float[np.ndarray, "character 4"], spaced: Bool[np.ndarray, " pair"], typed: Callable[[int], bool]
-) -> Int[np.ndarray, " word"]:
+def word_starts(text: str, glyphs: Glyphs, attached: Bool[np.ndarray, " pair"]) -> Int[np.ndarray, " word"]:
     """Characters that follow white space, a visible gap, or either end of a dot leader.
 
-    `text` holds no white space. `spaced` marks the neighbours that had some between them, and `typed` tells for one
-    such pair whether it is in the file rather than pdfium's guess.
+    `text` has a character for each glyph. `attached` marks the neighbours that belong together in any case.
     """
-    low, high = boxes[:, :2], boxes[:, 2:]
-    apart = np.maximum(low[1:] - high[:-1], low[:-1] - high[1:])
-    extents = np.maximum(high[:, 0] - low[:, 0], high[:, 1] - low[:, 1]).clip(1e-6)
+    boxes, spaced = glyphs.boxes, glyphs.spaced
+    low, high = np.ascontiguousarray(boxes.T).reshape(2, 2, -1)
+    apart = np.maximum(low[:, 1:] - high[:, :-1], low[:, :-1] - high[:, 1:])
+    extents = _LINE_HEIGHT * np.maximum(*(high - low)).clip(1e-6)
     heights = np.maximum(extents[1:], extents[:-1])
-    gaps = np.maximum(apart[:, 0], apart[:, 1]) / heights
+    gaps = np.maximum(*apart) / heights
     # Only their size may set a watermark's letters apart from the words under them. Sizes are taken over two
     # characters, since in some fonts the box of a hyphen is no larger than its ink.
     before, after = np.append(extents[0], heights)[:-1], np.append(heights, extents[-1])[1:]
     growth = np.maximum(before / after, after / before).clip(max=heights / np.minimum(extents[1:], extents[:-1]))
-    breaks = spaced | (gaps > _WORD_GAP) | (growth > np.where(gaps < -0.1, 1.6, 3))
-    in_line = np.minimum(apart[:, 0], apart[:, 1]) < -0.5 * heights
-    breaks[_letter_spacing(text, gaps, breaks, in_line, typed)] = False
+    breaks = spaced | (gaps > np.where(np.diff(glyphs.ranks) == 1, _WORD_GAP, _TOUCHING))
+    breaks |= growth > np.where(gaps < -0.1, 1.6, 3)
+    in_line = np.minimum(*apart) < -0.5 * heights
+    breaks[_letter_spacing(text, gaps, breaks, in_line, glyphs.typed_space)] = False
+    breaks = (breaks | _overruns(text, glyphs)) & ~attached
     starts = np.concatenate([[True], breaks, [True]])
     for start, stop in (match.span() for match in _LEADER.finditer(text)):
         starts[start] |= not spaced[start : start + 3].any()
         starts[stop] |= not spaced[stop - 4 : stop - 1].any()
     starts[[match.end() for match in re.finditer(LINE_END_HYPHEN, text)]] = True
     return np.flatnonzero(starts[:-1])
+
+
+def _overruns(text: str, glyphs: Glyphs) -> Bool[np.ndarray, " pair"]:
+    """Where one text ends and another begins underneath it, as when a cell's text runs into the next cell."""
+    starts, ends = glyphs.spans
+    overlaps = (ends[:-1] - starts[1:]) / glyphs.sizes[1:]
+    back = (overlaps > 0.2) & (np.abs(glyphs.rises) < 0.3 * glyphs.sizes[1:])
+    back &= (starts[1:] != starts[:-1]) | (ends[1:] != ends[:-1])  # Not the letters of a ligature.
+    for pair in np.flatnonzero(back).tolist():
+        near = slice(max(pair - 1, 0), pair + 3)
+        # In a font whose stated widths are too large, every glyph overlaps the next and is a run of its own.
+        deep = overlaps[pair] > 0.5 or len(set(glyphs.run[near].tolist())) == 2
+        kerned = any(has_own_order(c) or unicodedata.east_asian_width(c) in "WF" for c in text[near])
+        back[pair] = deep and not kerned and len(set(glyphs.objects(np.array([pair, pair + 1])).tolist())) == 2
+    return back
 
 
 def _letter_spacing(

@@ -10,7 +10,7 @@ import numpy as np
 from jaxtyping import Bool, Float, UInt8
 
 from tabjax.readers.ocr import Reading
-from tabjax.readers.pdf_text import ASCENT, DESCENT
+from tabjax.readers.pdf_glyphs import ASCENT, DESCENT
 
 # In font sizes.
 _CAPITAL_HEIGHT, _SMALL_HEIGHT = 0.72, 0.53

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import io
 import os
+import re
 import stat
 from collections.abc import Iterable, Iterator
 from typing import IO
@@ -23,7 +24,8 @@ from tabjax.readers.words import parse_words
 Source = str | os.PathLike | bytes | IO[bytes] | Page | Iterable[Page]
 _BYTES = (bytes, bytearray, memoryview)
 _HEAD_BYTES = 65536
-_SUFFIXES = (".pdf", ".png", ".jpg", ".jpeg", ".tif", ".tiff", ".heic", ".hocr", ".alto")
+_PDF_START = re.compile(rb"%PDF-\d\.\d[^\r\n]*\s+(%[^\r\n]*\s+){0,8}\d+ \d+ obj")
+_SUFFIXES = (".pdf", ".png", ".jpg", ".jpeg", ".tif", ".tiff", ".heic", ".heif", ".avif", ".hocr", ".alto")
 _READABLE = "a PDF, an image, hOCR, ALTO, PAGE XML, Tesseract TSV or words JSON"
 _UNREADABLE = {
     b"PK\x03\x04": "a ZIP archive or an Office document; unpack it or save it as PDF",
@@ -35,14 +37,22 @@ _UNREADABLE = {
 
 
 def read(
-    source: Source, pages: Pages = "all", password: str | None = None, ocr: str = "auto", images: bool = False
+    source: Source,
+    pages: Pages = "all",
+    password: str | None = None,
+    ocr: str = "auto",
+    images: bool = False,
+    ocr_language: str | None = None,
 ) -> Iterator[Page]:
-    """The selected pages of `source`, read one at a time. With `images`, pages of PDFs and scans carry a picture."""
+    """The selected pages of `source`, read one at a time. With `images`, pages of PDFs and scans carry a picture.
+
+    `ocr_language`, such as "el" or "ru+en", has scans read by Tesseract.
+    """
     if ocr not in ("auto", "always", "never"):
         raise InputError(f'ocr must be "auto", "always" or "never", not {ocr!r}')
     name, selection = source_name(source), parse_pages(pages)
     if isinstance(source, (str, os.PathLike, *_BYTES)) or hasattr(source, "read"):
-        return _read_file(source, name, selection, password, ocr, images)
+        return _read_file(source, name, selection, password, ocr, images, ocr_language)
     numbered = _numbered(source if isinstance(source, Iterable) else [source], name)
     return (mended(page, name) for page in selection.pick(numbered, lambda page: page.number, name))
 
@@ -79,7 +89,7 @@ def _numbered(pages: Iterable[object], name: str) -> Iterator[Page]:
 
 
 def _read_file(
-    source: object, name: str, selection: Selection, password: str | None, ocr: str, images: bool
+    source: object, name: str, selection: Selection, password: str | None, ocr: str, images: bool, language: str | None
 ) -> Iterator[Page]:
     with _opened(source, name) as file:
         size = file.seek(0, os.SEEK_END)
@@ -89,9 +99,9 @@ def _read_file(
         file.seek(0)
         parser = None if head.startswith(b"%PDF-") else text_parser(head)
         if is_image(head):
-            yield from read_image(file, name, selection, ocr, images)
-        elif _is_pdf(head) and not (parser and b"\n%PDF-" not in head[:1024]):
-            yield from read_pdf(file, name, selection, password, ocr, images)
+            yield from read_image(file, name, selection, ocr, images, language)
+        elif _is_pdf(head) and not (parser and not _PDF_START.search(head)):
+            yield from read_pdf(file, name, selection, password, ocr, images, language)
         elif parser:
             limits.check(name, size, limits.TEXT_BYTES, "bytes a text file")
             yield from read_text(file.read(), name, parser, selection)
@@ -134,14 +144,12 @@ def _copied(stream: object, name: str) -> IO[bytes]:
 
 
 def _is_pdf(head: bytes) -> bool:
-    """Viewers accept some junk before the signature. An archive may hold a PDF uncompressed."""
-    return b"%PDF-" in head[:1024] and not head.startswith(tuple(_UNREADABLE))
+    """Web servers put warnings before the signature. An archive may hold a PDF uncompressed."""
+    return (b"%PDF-" in head[:1024] or bool(_PDF_START.search(head))) and not head.startswith(tuple(_UNREADABLE))
 
 
 def _refusal(head: bytes) -> str:
     if not opening_text(head):
         return "the file is empty"
-    if head[4:12] in (b"ftypheic", b"ftypheix", b"ftypmif1"):
-        return "this is a HEIC photo; save it as JPEG or PNG"
     known = next((kind for signature, kind in _UNREADABLE.items() if head.startswith(signature)), None)
     return f"this is {known}" if known else f"not {_READABLE}"
