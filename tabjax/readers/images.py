@@ -21,7 +21,8 @@ from tabjax.readers.selection import Selection
 _FORMATS = ("PNG", "JPEG", "TIFF", "BMP", "GIF", "WEBP", "JPEG2000", "AVIF")
 _SIGNATURE = re.compile(
     rb".{4}ftyp(avi[fs]|hei[cxms]|hev[cx]|m[is]f1)|"
-    rb"\x89PNG|\xff\xd8\xff|II[*+]\0|MM\0[*+]|BM.{4}\0{4}|GIF8[79]a|RIFF.{4}WEBP|\0\0\0\x0cjP  ", re.DOTALL
+    rb"\x89PNG|\xff\xd8\xff|II[*+]\0|MM\0[*+]|BM.{4}\0{4}|GIF8[79]a|RIFF.{4}WEBP|\0\0\0\x0cjP  ",
+    re.DOTALL,
 )
 _DECODING_ERRORS = (
     OSError, ValueError, SyntaxError, EOFError, TypeError, LookupError, OverflowError, RuntimeError, struct.error,

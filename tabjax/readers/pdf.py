@@ -12,7 +12,7 @@ import pypdfium2.raw as raw
 from jaxtyping import Float, UInt8
 
 from tabjax.errors import InputError, MissingExtraError
-from tabjax.page import Page
+from tabjax.page import Page, no_boxes
 from tabjax.readers import limits
 from tabjax.readers.pdf_file import from_signature
 from tabjax.readers.pdf_graphics import box_array, page_graphics
@@ -128,9 +128,9 @@ def _printed_page(pdf_page: pdfium.PdfPage, number: int, where: str) -> tuple[Pa
         raise InputError(f"{where}: the page has no usable size")
     to_display = _display_matrix(pdf_page)
     graphics = page_graphics(pdf_page, to_display)
-    page = page_words(pdf_page, to_display, graphics, where)
+    page = page_words(pdf_page, to_display, graphics, number, where)
     shapes = graphics.rules, graphics.fills, graphics.curves, graphics.pictures
-    rules, fills, curves, pictures = (_cropped(box_array(boxes), size) for boxes in shapes)
+    rules, fills, curves, pictures = (_cropped(box_array(boxes), size) if boxes else no_boxes() for boxes in shapes)
     shares = (pictures[:, 2:] - pictures[:, :2]).prod(1) / size.prod()
     drawings = np.concatenate([curves, pictures[shares < BACKDROP]])
     return page.replace(rules=rules, fills=fills, drawings=drawings, number=number), float(shares.sum())

@@ -109,12 +109,12 @@ def page_glyphs(text_page: pdfium.PdfTextPage, to_display: Float[np.ndarray, "3 
     starts, run = np.flatnonzero(first), np.cumsum(first) - 1
     runs = _runs(text_page, to_display, indices[starts], hulls(boxes, starts), np.diff(starts, append=len(indices)))
     across = np.stack([runs.quarters % 2 == 1, runs.quarters % 2 == 0] * 2, 1) & runs.trusted[:, None]
-    boxes = np.where(across.take(run, 0), runs.boxes.take(run, 0), boxes)
+    boxes = np.where(across.T.take(run, 1), runs.boxes.T.take(run, 1), boxes.T).T
     return Glyphs(text_page, to_display, runs, codes[indices], indices, np.arange(len(indices)), boxes, run)
 
 
 def hulls(boxes: Float[np.ndarray, "box 4"], starts: Int[np.ndarray, " group"]) -> Float[np.ndarray, "group 4"]:
-    return np.hstack([np.minimum.reduceat(boxes[:, :2], starts), np.maximum.reduceat(boxes[:, 2:], starts)])
+    return np.concatenate([np.minimum.reduceat(boxes.T[:2], starts, 1), np.maximum.reduceat(boxes.T[2:], starts, 1)]).T
 
 
 def each(
@@ -125,7 +125,14 @@ def each(
     offsets = [itertools.count(0, output.strides[0]) for output in outputs]
     rows = [map(ctypes.byref, start, offset) for start, offset in zip(starts, offsets, strict=True)]
     handle = itertools.repeat(ctypes.byref(text_page.raw.contents))
-    return np.fromiter(map(unchecked(function, returns), handle, characters.tolist(), *rows), returns, len(characters))
+    return np.fromiter(
+        map(_quick(function.__name__, returns), handle, characters.tolist(), *rows), returns, len(characters)
+    )
+
+
+@functools.cache
+def _quick(name: str, returns: Any) -> Any:
+    return unchecked(getattr(raw, name), returns)
 
 
 def _is_printed(codes: Int[np.ndarray, " character"], text_page: pdfium.PdfTextPage) -> Bool[np.ndarray, " character"]:
@@ -142,8 +149,9 @@ def _is_printed(codes: Int[np.ndarray, " character"], text_page: pdfium.PdfTextP
 
 
 def _displayed(rects: Float[np.ndarray, "box 4"], to_display: Float[np.ndarray, "3 3"]) -> Float[np.ndarray, "box 4"]:
-    one, other = (rects[:, k : k + 2] @ to_display[:2, :2] + to_display[2, :2] for k in (0, 2))
-    return np.hstack([np.minimum(one, other), np.maximum(one, other)])
+    """Stored side by side, not box by box, which makes all that follows quicker."""
+    one, other = to_display[:2, :2].T @ rects.T.reshape(2, 2, -1) + to_display[2, :2, None]
+    return np.concatenate([np.minimum(one, other), np.maximum(one, other)]).T
 
 
 def _continues(boxes: Float[np.ndarray, "glyph 4"]) -> Bool[np.ndarray, " pair"]:
@@ -162,14 +170,17 @@ def _runs(
     boxes: Float[np.ndarray, "run 4"],
     lengths: Int[np.ndarray, " run"],
 ) -> Runs:
-    matrices, origins = np.zeros((len(firsts), 6), np.float32), np.zeros((len(firsts), 2))
+    origins = np.zeros((len(firsts), 2))
     objects = each(raw.FPDFText_GetTextObject, text_page, firsts, ctypes.c_size_t)
-    each(raw.FPDFText_GetMatrix, text_page, firsts, ctypes.c_int, matrices)
     each(raw.FPDFText_GetCharOrigin, text_page, firsts, ctypes.c_int, *origins.T)
-    stated = each(raw.FPDFText_GetFontSize, text_page, firsts, ctypes.c_double)[:, None]
-    along, up = (matrices[:, k : k + 2] * stated @ to_display[:2, :2] for k in (0, 2))
+    new_object = np.append(True, objects[1:] != objects[:-1])
+    matrices = np.zeros((new_object.sum(), 6), np.float32)
+    each(raw.FPDFText_GetMatrix, text_page, firsts[new_object], ctypes.c_int, matrices)
+    matrices *= each(raw.FPDFText_GetFontSize, text_page, firsts[new_object], ctypes.c_double)[:, None]
+    matrices = matrices.take(np.cumsum(new_object) - 1, 0)
+    along, up = (matrices[:, k : k + 2] @ to_display[:2, :2] for k in (0, 2))
     origins = origins @ to_display[:2, :2] + to_display[2, :2]
-    angles = np.nan_to_num(np.degrees(np.arctan2(along[:, 1], along[:, 0])).round(1) % 360)
+    angles = np.degrees(np.arctan2(along[:, 1], along[:, 0])).round(1) % 360
     quarters = np.round(angles / 90).astype(int) % 4
     square = np.abs((angles + 45) % 90 - 45) < 0.5
 

@@ -74,15 +74,35 @@ def page_graphics(pdf_page: pdfium.PdfPage, to_display: Float[np.ndarray, "3 3"]
     graphics = Graphics()
     handle = ctypes.byref(pdf_page.raw.contents)
     objects = map(_page_object, itertools.repeat(handle), range(raw.FPDFPage_CountObjects(pdf_page)))
-    _collect(objects, page_form(to_display), 0, graphics)
+    _collect(objects, _page_form(to_display), 0, graphics)
     return graphics
 
 
-def page_form(to_display: Float[np.ndarray, "3 3"]) -> Form:
+def text_clips(
+    items: list[Handle], graphics: Graphics, to_display: Float[np.ndarray, "3 3"]
+) -> Float[np.ndarray, "item 4"] | None:
+    """The box outside which nothing of each text object shows; None if none is clipped."""
+    counts = np.fromiter(map(_count_clip_paths, map(_clip_path, items)), int, len(items))
+    if not graphics.text_forms and counts.max() <= 0:
+        return None
+    page, clips = _page_form(to_display), np.tile(EVERYWHERE, (len(items), 1))
+    known: dict[tuple[int, Affine], Box] = {}
+    for index in range(len(items)) if graphics.text_forms else np.flatnonzero(counts > 0).tolist():
+        clips[index] = _clip_box(items[index], graphics.text_forms.get(items[index].value or 0, page), known)
+    return clips
+
+
+def object_bounds(item: Handle) -> list[float]:
+    """In the space of the page or form that holds the object."""
+    _object_bounds(item, *_TO_FLOATS)
+    return _FLOATS[:4]
+
+
+def _page_form(to_display: Float[np.ndarray, "3 3"]) -> Form:
     return Form(tuple(to_display[:, :2].ravel().tolist()), EVERYWHERE)
 
 
-def clip_box(item: Handle, form: Form, known: dict[tuple[int, Affine], Box]) -> Box:
+def _clip_box(item: Handle, form: Form, known: dict[tuple[int, Affine], Box]) -> Box:
     """The box outside which nothing of the object shows. `known` keeps the paths that objects share."""
     clip, (x0, y0, x1, y1) = _clip_path(item), form.clip
     for path in range(_count_clip_paths(clip)):
@@ -124,7 +144,7 @@ def _collect(objects: Iterator[Handle], form: Form, depth: int, graphics: Graphi
             areas.append((*_mapped_box(_FLOATS[:4], outer), len(text_order), 0, 0, 0, GRADIENT))
         elif kind == raw.FPDF_PAGEOBJ_FORM and depth < _DEEPEST_FORM:
             inner = map(_form_object, itertools.repeat(item), range(_count_form_objects(item)))
-            _collect(inner, Form(_matrix(item, outer), clip_box(item, form, {})), depth + 1, graphics)
+            _collect(inner, Form(_matrix(item, outer), _clip_box(item, form, {})), depth + 1, graphics)
 
 
 def _matrix(item: Handle, outer: Affine) -> Affine:
@@ -201,6 +221,9 @@ def _subpaths(segments: Iterator[Handle], matrix: Affine) -> list[list[Point]]:
 
 def _mapped_box(box: Sequence[float], matrix: Affine) -> Box:
     (x0, y0, x1, y1), (a, b, c, d, e, f) = box, matrix
+    if b == c == 0:
+        x0, y0, x1, y1 = a * x0 + e, d * y0 + f, a * x1 + e, d * y1 + f
+        return (x0 if x0 < x1 else x1), (y0 if y0 < y1 else y1), (x1 if x0 < x1 else x0), (y1 if y0 < y1 else y0)
     xs = a * x0 + c * y0 + e, a * x1 + c * y0 + e, a * x0 + c * y1 + e, a * x1 + c * y1 + e
     ys = b * x0 + d * y0 + f, b * x1 + d * y0 + f, b * x0 + d * y1 + f, b * x1 + d * y1 + f
     return min(xs), min(ys), max(xs), max(ys)
@@ -212,4 +235,4 @@ def _bounds(points: list[Point]) -> Box:
 
 
 def _is_thin(box: Box) -> bool:
-    return min(box[2] - box[0], box[3] - box[1]) <= _THICKEST_RULE
+    return box[2] - box[0] <= _THICKEST_RULE or box[3] - box[1] <= _THICKEST_RULE

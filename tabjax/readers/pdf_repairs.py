@@ -68,7 +68,8 @@ def mend_minus_signs(glyphs: Glyphs) -> None:
     suspects |= codes == 0xFFFD
     # A sign from a font of symbols is a run of its own.
     new_run = np.append(True, np.diff(glyphs.run) != 0)
-    suspects[:-1] |= new_run[:-1] & new_run[1:] & (codes[1:] >= ord("0")) & (codes[1:] <= ord("9"))
+    before_digit = (codes[1:] >= ord("0")) & (codes[1:] <= ord("9")) & ~glyphs.spaced
+    suspects[:-1] |= new_run[:-1] & new_run[1:] & before_digit
     chosen = np.flatnonzero(suspects)
     chosen = chosen[glyphs.runs.quarters[glyphs.run[chosen]] >= 0]
     if not len(chosen):

@@ -16,6 +16,7 @@ from tabjax.readers import limits, pdf_repairs, pdf_words
 from tabjax.readers.pdf_calls import unchecked
 from tabjax.readers.pdf_glyphs import Glyphs, hulls, page_glyphs
 from tabjax.readers.pdf_graphics import Graphics
+from tabjax.readers.pdf_visibility import visible_glyphs
 
 _BOLD_NAME = re.compile(rb"bold|black|heavy|demi|cmbx|sfbx|-medi|[-,]bd", re.IGNORECASE)
 _EURO_FONT = re.compile(rb"fey[mb][rlo]10", re.IGNORECASE)  # LaTeX's eurosym keeps its sign under the letter e.
@@ -25,7 +26,9 @@ _LINE_END_HYPHENS = [2, 0xFFFE]
 _UNREADABLE_SIZE = 0.15  # Of the page's usual font size. Such text is a hidden mark of the program that wrote it.
 
 
-def page_words(pdf_page: pdfium.PdfPage, to_display: Float[np.ndarray, "3 3"], graphics: Graphics, where: str) -> Page:
+def page_words(
+    pdf_page: pdfium.PdfPage, to_display: Float[np.ndarray, "3 3"], graphics: Graphics, number: int, where: str
+) -> Page:
     """The page with its words alone."""
     nothing = np.zeros(0, np.float32)
     page = Page(*pdf_page.get_size(), (), no_boxes(), font_sizes=nothing, bold=nothing > 0, angles=nothing)
@@ -34,7 +37,12 @@ def page_words(pdf_page: pdfium.PdfPage, to_display: Float[np.ndarray, "3 3"], g
         limits.check(where, text_page.count_chars(), limits.CHARACTERS_PER_PAGE, "characters a page")
         with np.errstate(all="ignore"):  # Words with absurd coordinates are left out at the end.
             if glyphs := page_glyphs(text_page, to_display):
-                page = _with_words(page, pdf_repairs.in_printed_order(glyphs, graphics.text_order))
+                visible = visible_glyphs(pdf_page, glyphs, graphics)
+                if len(visible.glyphs):
+                    page = _with_words(page, pdf_repairs.in_printed_order(visible.glyphs, graphics.text_order))
+                if visible.overwritten:
+                    warning = f'page {number}: "{visible.overwritten[:40]}" is covered, and other digits stand over it'
+                    page = page.replace(warnings=(warning,))
     finally:
         text_page.close()
     limits.check(where, len(page), limits.WORDS_PER_PAGE, "words a page")
@@ -47,7 +55,7 @@ def _with_words(page: Page, glyphs: Glyphs) -> Page:
     attached = pdf_repairs.mark_scripts(glyphs)
     text = pdf_words.with_combining_accents(_text(glyphs.codes), glyphs.boxes)
     starts = pdf_words.word_starts(text, glyphs, attached)
-    texts = [pdf_words.spelt(text[start:stop]) for start, stop in itertools.pairwise([*starts.tolist(), len(text)])]
+    texts = pdf_words.spelt(text, starts)
 
     # A word's height and style are those of its first glyph, unless that is a superscript or a bullet.
     lasts = np.append(starts[1:], len(text)) - 1
@@ -70,7 +78,7 @@ def _with_words(page: Page, glyphs: Glyphs) -> Page:
         texts = [re.sub("^e", "€", word) if font in euro else word for word, font in zip(texts, fonts, strict=True)]
     return page.replace(
         texts=tuple(texts),
-        boxes=boxes[shown].astype(np.float32),
+        boxes=np.ascontiguousarray(boxes[shown], np.float32),
         font_sizes=sizes[shown].astype(np.float32),
         bold=np.array([bold[font] for font in fonts], bool),
         angles=angles[shown].astype(np.float32),

@@ -78,6 +78,8 @@ def _letter_spacing(
     in_run = alone[:-1] & alone[1:] & in_line & (gaps > _TOUCHING) & (gaps < 1.2 * _WIDEST_SPACED_LETTERS)
     joined: list[int] = []
     pairs: list[int] = []
+    if not in_run.any():
+        return joined
     for start, stop in np.flatnonzero(np.diff(in_run, prepend=False, append=False)).reshape(-1, 2).tolist():
         characters = text[start : stop + 1]
         if 2 * sum(map(str.isalnum, characters)) <= len(characters):
@@ -112,26 +114,27 @@ def with_combining_accents(text: str, boxes: Float[np.ndarray, "character 4"]) -
     return "".join(characters)
 
 
-def spelt(word: str) -> str:
-    """The word as it would be typed."""
-    word = word.replace(LINE_END_HYPHEN, "-")
-    if word.isascii():
-        return word
-    word = word.encode("utf-16", "surrogatepass").decode("utf-16", "replace").replace("\xad", "-")
-    word = _PRESENTATION_FORMS.sub(lambda match: unicodedata.normalize("NFKC", match[0]).replace(" ", ""), word)
-    return unicodedata.normalize("NFC", word)
+def spelt(text: str, starts: Int[np.ndarray, " word"]) -> list[str]:
+    """The words as they would be typed."""
+    text, bounds = text.replace(LINE_END_HYPHEN, "-").replace("\xad", "-"), starts.tolist()
+    text = "\n".join([text[start:stop] for start, stop in zip(bounds, [*bounds[1:], None], strict=True)])
+    if not text.isascii():
+        text = text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+        text = _PRESENTATION_FORMS.sub(lambda match: unicodedata.normalize("NFKC", match[0]).replace(" ", ""), text)
+        text = unicodedata.normalize("NFC", text)
+    return text.split("\n")
 
 
 def overprinted(texts: list[str], boxes: Float[np.ndarray, "word 4"]) -> Bool[np.ndarray, " word"]:
     """The words that repeat another in the same place, as for fake bold, a shadow or a second layer of text."""
     ids: dict[str, int] = {}
-    kinds = np.array([ids.setdefault(text, len(ids)) for text in texts], int)
+    kinds = np.fromiter(map(ids.setdefault, texts, range(len(texts))), int, len(texts))
     centres, slack = (boxes[:, :2] + boxes[:, 2:]) / 2, 0.3 * (boxes[:, 2:] - boxes[:, :2]).min(1)
     # Along a slanted axis the words of a row or of a column lie apart, and copies lie next to each other.
     order = np.lexsort((centres @ (1, 0.618), kinds))
     copies = np.zeros(len(texts), bool)
+    kinds, (x, y), slack = kinds[order], centres[order].T, slack[order]
     for step in range(1, 5):
-        a, b = order[:-step], order[step:]
-        same = (kinds[a] == kinds[b]) & (np.abs(centres[a] - centres[b]).max(1) < slack[a])
-        copies[b[same]] = True
+        distances = np.maximum(np.abs(x[step:] - x[:-step]), np.abs(y[step:] - y[:-step]))
+        copies[order[step:][(kinds[step:] == kinds[:-step]) & (distances < slack[:-step])]] = True
     return copies
