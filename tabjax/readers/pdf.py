@@ -20,7 +20,7 @@ from tabjax.readers.pdf_scans import BACKDROP, Trouble, text_trouble, with_pictu
 from tabjax.readers.pdf_text import page_words
 from tabjax.readers.selection import ALL, Selection
 
-_PDFIUM = threading.RLock()  # pdfium allows one call at a time in a process.
+PDFIUM_LOCK = threading.RLock()  # pdfium allows one call at a time in a process.
 _PAGES_PER_OPENING = 100  # pdfium keeps every font and stream that it has parsed until the document closes.
 _PICTURE_DPI, _OCR_DPI = 144, 200
 _LONGEST_SIDE = 18  # Inches. Larger pages, often scans with a point to the pixel, are rendered more coarsely.
@@ -36,11 +36,11 @@ def read_pdf(
     language: str | None = None,
 ) -> Iterator[Page]:
     data = from_signature(data)
-    with _PDFIUM, _open(data, name, password) as document:
+    with PDFIUM_LOCK, open_pdf(data, name, password) as document:
         numbers = selection.numbers(len(document), name)
     any_words, unread_scans = False, False
     for start in range(0, len(numbers), _PAGES_PER_OPENING):
-        document = _open(data, name, password)
+        document = open_pdf(data, name, password)
         try:
             for number in numbers[start : start + _PAGES_PER_OPENING]:
                 page, unread = _read_page(document, number, name, ocr, images)
@@ -49,18 +49,18 @@ def read_pdf(
                     raise MissingExtraError(f"{name}: reading a scan", "ocr")
                 yield page
         finally:
-            with _PDFIUM:
+            with PDFIUM_LOCK:
                 document.close()
 
 
-def _open(data: bytes | IO[bytes], name: str, password: str | None) -> pdfium.PdfDocument:
-    with _PDFIUM:
+def open_pdf(data: bytes | IO[bytes], name: str, password: str | None) -> pdfium.PdfDocument:
+    with PDFIUM_LOCK:
         try:
             document = pdfium.PdfDocument(data, password)
         except pdfium.PdfiumError as error:
             if error.err_code == raw.FPDF_ERR_PASSWORD and password:
                 try:  # One password is given for a whole folder, and some files open without any.
-                    return _open(data, name, None)
+                    return open_pdf(data, name, None)
                 except InputError:
                     raise InputError(f"{name}: the password is wrong") from None
             causes = {
@@ -76,7 +76,7 @@ def _open(data: bytes | IO[bytes], name: str, password: str | None) -> pdfium.Pd
 
 def _read_page(document: pdfium.PdfDocument, number: int, name: str, ocr: str, images: bool) -> tuple[Page, bool]:
     """The page, and whether it needs OCR that is not installed."""
-    with _PDFIUM:
+    with PDFIUM_LOCK:
         try:
             pdf_page = _load(document, number - 1)
             page, picture_share = _printed_page(pdf_page, number, f"{name}: page {number}")

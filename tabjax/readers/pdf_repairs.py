@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import itertools
+import re
 import unicodedata
 
 import numpy as np
@@ -17,6 +18,8 @@ _SCRIPT_SIZE = 0.86  # Of the text that a superscript belongs to, at most.
 _SCRIPT_GAP, _ATTACHED = 0.45, 0.18
 _LEAST_RISE, _MOST_RISE = 0.17, 0.75
 _SUPERSCRIPTS = str.maketrans("0123456789+-−–=()", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻⁻⁼⁽⁾")
+_MIRRORS = str.maketrans("()[]", ")(][")
+_OUTWARD_BRACKET = re.compile(r"^[)\]]|[(\[]$")
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _BAR_CATEGORIES = ("Pd", "Pc", "Sm", "Lo", "Lm", "Sk", "So")  # These hold the characters that rightly look like bars.
 
@@ -38,6 +41,8 @@ def in_printed_order(glyphs: Glyphs, paint_order: dict[int, int]) -> Glyphs:
         members = np.arange(limits[line - 1], limits[line])
         text = text_of(glyphs.codes[members])
         if not text.isascii() and any(map(has_own_order, set(text))):
+            if any(map(_is_right_to_left, text)):
+                order[members] = _with_numbers_whole(glyphs, members)
             continue
         by_place = members[np.argsort(middles[members], kind="stable")]
         left, right = by_place[:-1], by_place[1:]
@@ -50,10 +55,29 @@ def in_printed_order(glyphs: Glyphs, paint_order: dict[int, int]) -> Glyphs:
     return glyphs.take(order)
 
 
+def _with_numbers_whole(glyphs: Glyphs, line: Int[np.ndarray, " glyph"]) -> Int[np.ndarray, " glyph"]:
+    """In a right-to-left line, pdfium turns "INV-12" and "(17%)" round piece by piece. Brackets are mended in place."""
+    starts, ends = glyphs.spans
+    by_place = line[np.argsort(starts[line], kind="stable")]
+    gaps = starts[by_place[1:]] - np.maximum.accumulate(ends[by_place])[:-1]
+    words = np.split(by_place, np.flatnonzero(gaps > _ATTACHED * glyphs.sizes[by_place[1:]]) + 1)
+    for word in words:
+        text = text_of(glyphs.codes[word])
+        if any(map(has_own_order, text)):
+            word.sort()
+        elif any(map(str.isalnum, text)):
+            text = _OUTWARD_BRACKET.sub(lambda match: match[0].translate(_MIRRORS), text)
+            glyphs.codes[word] = list(map(ord, text))
+    return np.concatenate(sorted(words, key=min))
+
+
+def _is_right_to_left(character: str) -> bool:
+    return unicodedata.bidirectional(character) in ("R", "AL")
+
+
 def has_own_order(character: str) -> bool:
     """Right-to-left letters, and accents and vowel signs, are rightly not in the order of their places."""
-    category = unicodedata.category(character)
-    return category in ("Mn", "Mc", "Sk", "Lm") or unicodedata.bidirectional(character) in ("R", "AL")
+    return unicodedata.category(character) in ("Mn", "Mc", "Sk", "Lm") or _is_right_to_left(character)
 
 
 def _share_box(glyphs: Glyphs) -> Bool[np.ndarray, " pair"]:

@@ -13,9 +13,9 @@ from jaxtyping import Float, Int
 
 from tabjax.page import Page, no_boxes
 from tabjax.readers import limits, pdf_repairs, pdf_words
-from tabjax.readers.pdf_calls import unchecked
+from tabjax.readers.pdf_calls import Handle, unchecked
 from tabjax.readers.pdf_glyphs import Glyphs, hulls, page_glyphs
-from tabjax.readers.pdf_graphics import Graphics
+from tabjax.readers.pdf_graphics import Graphics, box_array, object_bounds
 from tabjax.readers.pdf_visibility import visible_glyphs
 
 _BOLD_NAME = re.compile(rb"bold|black|heavy|demi|cmbx|sfbx|-medi|[-,]bd", re.IGNORECASE)
@@ -36,10 +36,16 @@ def page_words(
     try:
         limits.check(where, text_page.count_chars(), limits.CHARACTERS_PER_PAGE, "characters a page")
         with np.errstate(all="ignore"):  # Words with absurd coordinates are left out at the end.
-            if glyphs := page_glyphs(text_page, to_display):
+            glyphs = page_glyphs(text_page, to_display)
+            if glyphs and _gave_width_to_lone_glyphs(glyphs, graphics):
+                text_page.close()
+                text_page = pdf_page.get_textpage()
+                glyphs = page_glyphs(text_page, to_display)
+            if glyphs:
                 visible = visible_glyphs(pdf_page, glyphs, graphics)
                 if len(visible.glyphs):
-                    page = _with_words(page, pdf_repairs.in_printed_order(visible.glyphs, graphics.text_order))
+                    glyphs = pdf_repairs.in_printed_order(visible.glyphs, graphics.text_order)
+                    page = _with_words(page, glyphs, box_array(graphics.rules))
                 if visible.overwritten:
                     warning = f'page {number}: "{visible.overwritten[:40]}" is covered, and other digits stand over it'
                     page = page.replace(warnings=(warning,))
@@ -49,12 +55,27 @@ def page_words(
     return page
 
 
-def _with_words(page: Page, glyphs: Glyphs) -> Page:
+def _gave_width_to_lone_glyphs(glyphs: Glyphs, graphics: Graphics) -> bool:
+    """pdfium skips text without width, which a lone glyph is if its font is neither embedded nor installed.
+
+    Latin fonts always have a stand-in. Others are stroked, in memory, as a stroke has width.
+    """
+    if not ((glyphs.codes >= 0x3040) & (glyphs.codes < 0xD7B0)).any():  # Chinese, Japanese and Korean.
+        return False
+    skipped = map(Handle, graphics.text_order.keys() - set(glyphs.runs.objects.tolist()))
+    flat = [item for item in skipped if np.diff(object_bounds(item)[::2]) < 0.01]
+    for item in (ctypes.cast(item, raw.FPDF_PAGEOBJECT) for item in flat):
+        raw.FPDFTextObj_SetTextRenderMode(item, raw.FPDF_TEXTRENDERMODE_FILL_STROKE)
+        raw.FPDFPageObj_Transform(item, 1, 0, 0, 1, 0, 0)  # Measures it anew.
+    return bool(flat)
+
+
+def _with_words(page: Page, glyphs: Glyphs, rules: Float[np.ndarray, "rule 4"]) -> Page:
     pdf_repairs.mend_minus_signs(glyphs)
     pdf_repairs.mend_arabic_ligatures(glyphs)
     attached = pdf_repairs.mark_scripts(glyphs)
     text = pdf_words.with_combining_accents(_text(glyphs.codes), glyphs.boxes)
-    starts = pdf_words.word_starts(text, glyphs, attached)
+    starts = pdf_words.word_starts(text, glyphs, attached, rules)
     texts = pdf_words.spelt(text, starts)
 
     # A word's height and style are those of its first glyph, unless that is a superscript or a bullet.

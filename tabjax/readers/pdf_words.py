@@ -18,6 +18,7 @@ _LINE_HEIGHT = 1.1  # In font sizes. Gaps are in line heights.
 _WORD_GAP = 0.2
 _TOUCHING = 0.08
 _WIDEST_SPACED_LETTERS, _WIDEST_SPACED_DIGITS = 0.55, 0.35  # Wider apart, they are cells of narrow columns.
+_MOST_COMPARISONS = 5_000_000
 _LEADER = re.compile(r"[._·…]{4,}")
 _PRESENTATION_FORMS = re.compile("[\ufb00-\ufdff\ufe70-\ufefc\u2f00-\u2fd5]+")  # Ligatures, Arabic shapes, radicals.
 _ACCENTS = dict(
@@ -26,8 +27,10 @@ _ACCENTS = dict(
 _ACCENT = re.compile(f"[{''.join(_ACCENTS)}]")
 
 
-def word_starts(text: str, glyphs: Glyphs, attached: Bool[np.ndarray, " pair"]) -> Int[np.ndarray, " word"]:
-    """Characters that follow white space, a visible gap, or either end of a dot leader.
+def word_starts(
+    text: str, glyphs: Glyphs, attached: Bool[np.ndarray, " pair"], rules: Float[np.ndarray, "rule 4"]
+) -> Int[np.ndarray, " word"]:
+    """Characters that follow white space, a visible gap, a rule, or either end of a dot leader.
 
     `text` has a character for each glyph. `attached` marks the neighbours that belong together in any case.
     """
@@ -46,12 +49,26 @@ def word_starts(text: str, glyphs: Glyphs, attached: Bool[np.ndarray, " pair"]) 
     in_line = np.minimum(*apart) < -0.5 * heights
     breaks[_letter_spacing(text, gaps, breaks, in_line, glyphs.typed_space)] = False
     breaks = (breaks | _overruns(text, glyphs)) & ~attached
+    breaks[_ruled_apart(glyphs, np.flatnonzero(~breaks & (gaps > 0.02) & (np.diff(glyphs.run) != 0)), rules)] = True
     starts = np.concatenate([[True], breaks, [True]])
     for start, stop in (match.span() for match in _LEADER.finditer(text)):
         starts[start] |= not spaced[start : start + 3].any()
         starts[stop] |= not spaced[stop - 4 : stop - 1].any()
     starts[[match.end() for match in re.finditer(LINE_END_HYPHEN, text)]] = True
     return np.flatnonzero(starts[:-1])
+
+
+def _ruled_apart(
+    glyphs: Glyphs, pairs: Int[np.ndarray, " pair"], rules: Float[np.ndarray, "rule 4"]
+) -> Int[np.ndarray, " ruled"]:
+    """The pairs in which one text ends just before an upright rule and another begins just after it."""
+    rules = rules[rules[:, 3] - rules[:, 1] > rules[:, 2] - rules[:, 0]]
+    if not 0 < len(pairs) * len(rules) < _MOST_COMPARISONS:
+        return pairs[:0]
+    left, right, x = glyphs.boxes[pairs, :, None], glyphs.boxes[pairs + 1, :, None], (rules[:, 0] + rules[:, 2]) / 2
+    between = (left[:, 2] - 0.3 <= x) & (x <= right[:, 0] + 0.3)
+    pairs = pairs[(between & (rules[:, 1] <= left[:, 1] + 1) & (rules[:, 3] >= left[:, 3] - 1)).any(1)]
+    return pairs[glyphs.objects(pairs) != glyphs.objects(pairs + 1)] if len(pairs) else pairs
 
 
 def _overruns(text: str, glyphs: Glyphs) -> Bool[np.ndarray, " pair"]:
