@@ -17,13 +17,17 @@ from pathlib import Path
 from typing import Any
 
 import jax
+import numpy as np
 from jax.experimental import serialize_executable
 
 from tabjax.system.cache import cache_dir
 from tabjax.system.files import write_whole
+from tabjax.system.workers import Workers
 
 _DIGEST_BYTES = 32
 _OPTIONS: Any = {"xla_backend_optimization_level": 1}  # Compiles a quarter sooner, and runs as fast.
+_started_in: list[int] = []  # The process that first ran a network. A fork inherits this, but not JAX's threads.
+_kept_by_helper: dict[str, Callable] = {}
 
 
 @functools.cache
@@ -37,10 +41,17 @@ def processor_features() -> frozenset[str]:
 
 
 def kept_jit(make_function: Callable[[], Callable], identity: str) -> Callable:
-    """Like `jax.jit(make_function())`, for arguments of arrays. `identity` must change whenever the function does."""
+    """Like `jax.jit(make_function())`, for arguments of arrays. `identity` must change whenever the function does.
+
+    In a process that was forked after JAX started, a call would never return, so a new process makes it instead.
+    `make_function` must pickle for that.
+    """
     by_signature: dict[tuple, Callable] = {}
 
     def call(*arguments: Any) -> Any:
+        if _is_fork():
+            arrays = jax.tree.map(np.asarray, arguments)
+            return _helper(os.getpid()).submit(_call_in_helper, make_function, identity, arrays).result()
         leaves, tree = jax.tree.flatten(arguments)
         signature = (tree, *((leaf.shape, leaf.dtype) for leaf in leaves))
         if signature not in by_signature:
@@ -49,6 +60,28 @@ def kept_jit(make_function: Callable[[], Callable], identity: str) -> Callable:
         return by_signature[signature](*leaves)
 
     return call
+
+
+def on_device(arrays: Any) -> Any:
+    """Like `jax.device_put`, which would never return in a fork."""
+    return arrays if _is_fork() else jax.device_put(arrays)
+
+
+def _is_fork() -> bool:
+    _started_in[:] = _started_in or [os.getpid()]
+    return _started_in != [os.getpid()]
+
+
+@functools.cache
+def _helper(_process: int) -> Workers:
+    """It ends with the process that started it, whose pipe it reads."""
+    return Workers(1)
+
+
+def _call_in_helper(make_function: Callable[[], Callable], identity: str, arguments: tuple) -> Any:
+    if identity not in _kept_by_helper:
+        _kept_by_helper[identity] = kept_jit(make_function, identity)
+    return jax.device_get(_kept_by_helper[identity](*arguments))
 
 
 def _kept(jitted: Any, arguments: list[Any], identity: str) -> Callable:

@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 
@@ -46,3 +49,20 @@ def test_code_that_others_could_have_written_is_not_run(folder):
     traces_needed()
     folder.chmod(0o777)
     assert traces_needed() == 1
+
+
+def test_a_fork_can_still_run_networks(folder):
+    script = """
+import functools, multiprocessing, operator, numpy as np
+from tabjax.inference.compiled import kept_jit, on_device
+
+def doubled(size):
+    function = kept_jit(functools.partial(functools.partial, operator.mul, 2), "double")
+    return float(np.asarray(function(on_device(np.ones(size, np.float32)))).sum())
+
+first = doubled(3)
+with multiprocessing.get_context("fork").Pool(1) as pool:
+    print(first, *pool.map_async(doubled, [3, 10**6]).get(300))
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert done.stdout.split() == ["6.0", "6.0", "2000000.0"], done.stderr
