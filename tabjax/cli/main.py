@@ -11,6 +11,7 @@ import gc
 import importlib
 import importlib.metadata
 import io
+import logging
 import os
 import re
 import sys
@@ -40,7 +41,7 @@ COMMANDS = {
     "train": Command("--config=NAME|FILE --workdir=DIR", "train a model"),
     "sweep": Command("--config=NAME|FILE --workdir=DIR", "train with many settings and rank them"),
     "export": Command("WORKDIR --output=FILE.npz", "write a run's model as one weights file"),
-    "evaluate": Command("--model=NAME|PATH --dataset=NAME --split=NAME", "measure a model on a data set"),
+    "evaluate": Command("--documents=FOLDER | --dataset=NAME", "measure a model on your documents or on a data set"),
     "beam": Command("PATTERN... --output=DIR", "extract from a large archive with Apache Beam"),
 }
 _HELP_FLAGS = {"-h", "-help", "--help"}
@@ -58,9 +59,9 @@ def overview() -> str:
 
 def command_help(name: str, module: ModuleType, flag_values: flags.FlagValues) -> str:
     lines = [f"usage: tabjax {name} {COMMANDS[name].arguments} [FLAG...]", "", (module.__doc__ or "").strip(), ""]
-    for flag in (flag_values[flag_name] for flag_name in flag_values):
+    for flag in dict.fromkeys(flag_values[flag_name] for flag_name in flag_values):  # Short names repeat a flag.
         default = "" if flag.default is False or flag.default in (None, "", []) else f" Default: {flag.default}."
-        label = f"  --{flag.name}".ljust(19) + " "
+        label = f"  {f'-{flag.short_name}, ' if flag.short_name else ''}--{flag.name}".ljust(19) + " "
         lines.append(textwrap.fill(flag.help + default, 100, initial_indent=label, subsequent_indent=" " * 20))
     return "\n".join(lines)
 
@@ -76,6 +77,29 @@ def extra_providing(module_name: str) -> str | None:
     return None
 
 
+def _with_underscores(words: Sequence[str], flag_values: flags.FlagValues) -> list[str]:
+    """--skip-done for --skip_done, and so on. The values of flags, and whatever follows "--", stay as they are."""
+    spelt, is_value = list(words), False
+    for index, word in enumerate(words):
+        if word == "--" and not is_value:
+            break
+        match = None if is_value else re.fullmatch(r"(--?)(\w[\w.-]*)(=.*)?", word, re.DOTALL)
+        is_value = False
+        if match:
+            name = match[2].replace("-", "_")
+            if name.startswith("no_") and name not in flag_values:
+                name = "no" + name.removeprefix("no_")
+            if name in flag_values or name.removeprefix("no") in flag_values or name.startswith("config."):
+                spelt[index] = match[1] + name + (match[3] or "")
+            is_value = name in flag_values and not flag_values[name].boolean and not match[3]
+    return spelt
+
+
+def _is_for_users(record: logging.LogRecord) -> bool:
+    """Libraries log their own affairs through absl. Their errors and our own warnings pass."""
+    return record.levelno >= logging.ERROR or record.pathname.startswith(os.path.dirname(os.path.dirname(__file__)))
+
+
 def _run_command(name: str, words: Sequence[str]) -> int:
     module = importlib.import_module(f"tabjax.cli.{name}")
     flag_values = flags.FlagValues()
@@ -83,8 +107,10 @@ def _run_command(name: str, words: Sequence[str]) -> int:
     if _HELP_FLAGS.intersection(words[: words.index("--")] if "--" in words else words):
         print(command_help(name, module, flag_values))
         return 0
+    words = _with_underscores(words, flag_values)
     _, *arguments = flag_values([name, *words], known_only=getattr(module, "ACCEPTS_UNKNOWN_FLAGS", False))
     flags.FLAGS.mark_as_parsed()  # Libraries read their own global flags, which fails until this is said.
+    logging.getLogger("absl").addFilter(_is_for_users)
     return module.run(flag_values, arguments)
 
 

@@ -4,8 +4,9 @@ import subprocess
 import sys
 
 import pytest
+from absl import flags, logging
 
-from tabjax.cli.main import extra_providing, main
+from tabjax.cli.main import _with_underscores, extra_providing, main
 
 
 def test_help_imports_no_jax():
@@ -34,6 +35,29 @@ def test_wrong_usage_is_one_line_and_status_2(arguments, cause, capsys):
     assert main(arguments.split()) == 2
     out, err = capsys.readouterr()
     assert not out and cause in err and err.count("\n") == 1
+
+
+@pytest.mark.parametrize(
+    ("given", "meant"),
+    [
+        ("--skip-done --data-dir=a-b", "--skip_done --data_dir=a-b"),
+        ("--no-skip-done --config.batch-words=-1", "--noskip_done --config.batch_words=-1"),
+        ("--data-dir --skip-done a-b.pdf -- --skip-done", "--data_dir --skip-done a-b.pdf -- --skip-done"),
+        ("--un-known", "--un-known"),
+    ],
+)
+def test_dashes_work_in_the_names_of_flags(given, meant):
+    flag_values = flags.FlagValues()
+    flags.DEFINE_bool("skip_done", False, "", flag_values)
+    flags.DEFINE_string("data_dir", None, "", flag_values)
+    assert _with_underscores(given.split(), flag_values) == meant.split()
+
+
+def test_libraries_do_not_chatter(caplog):
+    main(["words", "absent.pdf"])
+    logging.warning("Variant folder has no dataset_info.json")
+    logging.error("The disk is full")
+    assert [record.message for record in caplog.records] == ["The disk is full"]
 
 
 def test_a_bad_input_is_one_line_without_escape_codes(tmp_path, capsys):
