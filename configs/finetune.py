@@ -25,4 +25,7 @@ def get_config() -> ConfigDict:
         warmup_steps=10,
         schedule="hold",
         decay_share=0.5,
+        # With these two keys, `tabjax train` ends by comparing the model before and after.
+        kept_aside=0.2,  # The share of your documents that are not trained on, unless there is a validation/ folder.
+        general_documents=40,  # Generated invoices and reports of other layouts.
     )

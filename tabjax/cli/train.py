@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
+import json
 import signal
 from collections.abc import Callable
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from absl import app, flags
@@ -36,7 +39,15 @@ def run(flag_values: flags.FlagValues, arguments: list[str]) -> int:
     from tabjax.training.tasks import make_task
 
     load_pages = functools.partial(datasets.load, data_dir=flag_values.data_dir)
-    return exit_status(train(make_task(config), config, flag_values.workdir, load_pages))
+    if "kept_aside" not in config or not config.init_from:
+        return exit_status(train(make_task(config), config, flag_values.workdir, load_pages))
+    from tabjax.training import finetuning
+
+    run = finetuning.FineTuning(config, flag_values.data_dir, flag_values.workdir)
+    stop = train(make_task(config), config, flag_values.workdir, run.load_pages)
+    if not stop and (report := run.report()):
+        print("\n".join(finetuning.report_lines(report)))
+    return exit_status(stop)
 
 
 def prepared_config(flag_values: flags.FlagValues, arguments: list[str], *checks: Callable) -> ConfigDict:
@@ -52,13 +63,39 @@ def prepared_config(flag_values: flags.FlagValues, arguments: list[str], *checks
         for argument in arguments:
             if not argument.startswith(_OVERRIDE) or "=" not in argument:
                 raise app.UsageError(f"{argument} is neither a flag of this command nor {_OVERRIDE}KEY=VALUE")
-            override(config, *argument.removeprefix(_OVERRIDE).split("=", 1))
+        overrides = dict(argument.removeprefix(_OVERRIDE).split("=", 1) for argument in arguments)
+        if overrides.get("init_from") and all(key == "network.precision" for key in overrides if "." in key):
+            _take_network(config, overrides["init_from"])
+        config = _as_begun(config, flag_values.workdir)
+        for key, text in overrides.items():
+            override(config, key, text)
         for check in (check_config, *checks):
             check(config)
     except InputError as error:
         raise app.UsageError(str(error)) from error
     if flag_values.distributed:
         hosts.connect(flag_values.coordinator, flag_values.hosts, flag_values.host)
+    return config
+
+
+def _take_network(config: ConfigDict, source: str) -> None:
+    """Parameters fit only the network that they were trained in."""
+    from tabjax.training.workdir import run_weights
+
+    with contextlib.suppress(InputError):  # The loop names what is wrong with them, if it needs them.
+        if (weights := run_weights(source)).model == config.model:
+            precision = {"precision": config.network.precision} if "precision" in config.network else {}
+            config.network = type(config)(weights.network | precision)
+
+
+def _as_begun(config: ConfigDict, workdir: str) -> ConfigDict:
+    """A run of an earlier version of the network goes on with its own settings, though the shipped config changed."""
+    from tabjax.configs.base import base_config
+
+    with contextlib.suppress(OSError, ValueError, KeyError, TypeError):  # The workdir names what is wrong with it.
+        stored = json.loads(Path(workdir, "run.json").read_bytes())["config"]
+        if stored["model"] == config.model and stored["network"].get("version", 1) < config.network.get("version", 1):
+            return base_config(**stored)
     return config
 
 

@@ -12,12 +12,13 @@ import numpy as np
 from tabjax.datasets.locating import Entry, Locator, Place, places
 from tabjax.decode.values.fields import is_number
 from tabjax.decode.values.numbers import readings
-from tabjax.page import FIELD_NAMES, ITEM_ROLES, NONE, UNKNOWN, Labels, Page
+from tabjax.page import DOCUMENT_KINDS, FIELD_NAMES, ITEM_ROLES, NONE, UNKNOWN, Labels, Page, kinds_among
 
 Item = dict[str, Place]  # By key.
 Claims = set[tuple[int, int]]  # Page numbers and words.
 
 _FURTHEST_PART = 8.0  # Text heights between the parts of one item.
+_BILLS = tuple(kind for kind in DOCUMENT_KINDS if kind != "other")
 _CENT = 0.015
 _SPACE = 0.6  # Text heights; a wider gap parts two cells.
 _SHORTEST_REPEAT = 4  # Characters. A shorter text also occurs by chance.
@@ -41,6 +42,7 @@ class Corrected(NamedTuple):
     fields: list[Entry] | None
     items: list[list[Entry]] | None
     tables: list[CorrectedTable] | None
+    kind: str | None = None
 
 
 def labelled_pages(pages: Sequence[Page], corrected: Corrected) -> tuple[list[Page], list[Entry]]:
@@ -52,6 +54,10 @@ def labelled_pages(pages: Sequence[Page], corrected: Corrected) -> tuple[list[Pa
         labeller.label_fields(corrected.fields)
     for number in labeller.locators if corrected.tables is not None else ():
         labeller.label_tables(number, [table for table in corrected.tables or () if table.page == number])
+    for index, labels in enumerate(labeller.labels.values() if corrected.kind else ()):
+        # A later page need not show what kind of bill it belongs to.
+        kinds = _BILLS if index and corrected.kind != "other" else (str(corrected.kind),)
+        labels.kinds[:] = kinds_among(*kinds)
     return [at.page.replace(labels=labeller.labels[n]) for n, at in labeller.locators.items()], labeller.missing
 
 

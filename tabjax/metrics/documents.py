@@ -14,6 +14,8 @@ from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal, InvalidOperation
 from typing import Any, NamedTuple
 
+from tabjax.page import FIELD_NAMES
+
 Json = dict[str, Any]
 
 KEY_FIELDS = ("invoice_id", "date_issue", "amount_total")  # With the item amounts, they make a document right.
@@ -28,6 +30,25 @@ class Error(NamedTuple):
     what: str  # A field's name, or kind, item, table, row, n_tables or fields.
     true: Any  # None for what should not have been found.
     found: Any  # None for what was missed.
+
+
+def truth_of(result: Json) -> Json:
+    """A corrected result as a truth. A key that it lacks is not judged, and nor is a value that could not be told.
+
+    People correct an invoice's items and leave their table, so its tables count only if one is marked as corrected.
+    """
+    truth: Json = {"kind": result["kind"]} if result.get("kind") else {}
+    if truth.get("kind") == "other" and _has_values(result):
+        truth = {}
+    if "fields" in result and _has_values(result):
+        best = {field["name"]: field["value"] for field in reversed(result["fields"])}
+        names = (name for name in FIELD_NAMES if not name.startswith(("tax_detail_", "page_")))
+        truth["fields"] = {name: best.get(name) for name in names if best.get(name, "") is not None}
+    if "line_items" in result and _has_values(result):
+        truth["line_items"] = _item_values(result)
+    if "tables" in result and (not _has_values(result) or any(table.get("corrected") for table in result["tables"])):
+        truth["tables"] = [table if any(table["box"]) else table | {"box": None} for table in result["tables"]]
+    return truth
 
 
 def tally(truth: Json, result: Json) -> Counter:

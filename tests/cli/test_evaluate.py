@@ -1,4 +1,6 @@
 import json
+import shutil
+from pathlib import Path
 
 import pytest
 
@@ -55,3 +57,25 @@ def test_tables_are_measured_where_cells_are_labelled(monkeypatch, evaluate):
 def test_wrong_flags_get_one_line(capsys, flags, status):
     assert main(["evaluate", *flags]) == status
     assert capsys.readouterr().err.count("\n") == 1
+
+
+def test_documents_are_scored_by_truth_files_and_corrected_results(tmp_path, capsys):
+    for name in "ab":
+        shutil.copy(Path(__file__).parents[2] / "examples/invoice.pdf", tmp_path / f"{name}.pdf")
+    assert main(["extract", str(tmp_path), "--format=json", f"--output={tmp_path}"]) == 0
+    result = json.loads((tmp_path / "b.json").read_bytes())
+    total = next(field for field in result["fields"] if field["name"] == "amount_total")
+    found, total["text"] = total["value"], "0.07"
+    (tmp_path / "b.json").write_text(json.dumps(result))
+    (tmp_path / "a.truth.json").write_text(json.dumps({"fields": {"amount_total": found}}))
+    (tmp_path / "c.pdf").write_bytes(b"%PDF-1.4")
+    (tmp_path / "c.truth.json").write_text('{"fields": {"invoice_id": "1"}}')
+    capsys.readouterr()
+    assert main(["evaluate", f"--documents={tmp_path}"]) == 1
+    scores = json.loads(capsys.readouterr().out)
+    assert (scores["documents"], scores["documents_right"]) == (3, 33.3)
+    assert [(error["document"], error["what"]) for error in scores["errors"][:2]] == [
+        ("c.pdf", "unread"),
+        ("c.pdf", "invoice_id"),
+    ]
+    assert scores["errors"][2:] == [{"document": "b.pdf", "what": "amount_total", "true": "0.07", "found": found}]

@@ -8,7 +8,7 @@ from tabjax.datasets.corrected_labels import Corrected, labelled_pages
 from tabjax.datasets.locating import Entry
 from tabjax.errors import InputError
 from tabjax.geometry.lines import joined_text
-from tabjax.page import FIELD_NAMES, ITEM_KEYS, ITEM_ROLES, NONE, UNKNOWN
+from tabjax.page import DOCUMENT_KINDS, FIELD_NAMES, ITEM_KEYS, ITEM_ROLES, NONE, UNKNOWN
 from tabjax.synth import invoices
 from tests.training import toy
 
@@ -157,6 +157,35 @@ def test_a_bad_result_is_named(tmp_path, result, message):
     (tmp_path / "b.json").write_text(result)
     with pytest.raises(InputError, match=message):
         datasets.load("corrections", "train", tmp_path)
+
+
+def write_result(path, number, **keys):
+    fields = [dict(name="invoice_id", value=number)]
+    path.write_text(json.dumps({"format_version": 1, "source": "a.json", "fields": fields, **keys}))
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong"),
+    [
+        (("r.edited.json", {}), ("r.json", {})),
+        (("r.edited-2.json", {}), ("r.edited.json", {})),
+        (("r.json", {"corrected": True}), ("r.edited.json", {})),
+        (("r.json", {"confirmed": True}), ("s.json", {"corrected": True})),
+    ],
+)
+def test_only_the_checked_result_is_learnt(tmp_path, capsys, right, wrong):
+    (tmp_path / "a.json").write_text(words_file())
+    write_result(tmp_path / right[0], "7002", **right[1])
+    write_result(tmp_path / wrong[0], "7001", **wrong[1])
+    (page,) = datasets.load("corrections", "train", tmp_path)
+    assert slots(page, page.labels.fields[:, FIELD_NAMES.index("invoice_id")] == 1) == [(0, 3)]
+    assert "left out" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(("kind", "wanted"), [("quote", ["quote"]), (None, DOCUMENT_KINDS), ("other", DOCUMENT_KINDS)])
+def test_the_kind_is_learnt_unless_fields_contradict_it(tmp_path, kind, wanted):
+    (page,) = corrected(tmp_path, kind=kind, fields=[dict(name="invoice_id", value="7002")])
+    assert np.array(DOCUMENT_KINDS)[page.labels.kinds].tolist() == list(wanted)
 
 
 def test_a_run_is_not_resumed_on_changed_corrections(tmp_path):
