@@ -12,10 +12,11 @@ from tabjax.models.unified import Unified
 from tests.pages import grid_page, plain_cells
 
 
-def test_padding_and_batch_company_do_not_change_a_pages_result():
+@pytest.mark.parametrize("version", [1, 2])
+def test_padding_and_batch_company_do_not_change_a_pages_result(version):
     # Two attention windows, so that seats must be offset too.
-    graph, other = (page_graph(grid_page(plain_cells(*shape))) for shape in ((20, 4), (25, 3)))
-    module = Unified(width=32, layers="mbfcm", hidden=32, token_size=8)
+    graph, other = (page_graph(grid_page(plain_cells(*shape)), version) for shape in ((20, 4), (25, 3)))
+    module = Unified(width=32, layers="mbfcm", hidden=32, token_size=8, version=version)
     alone, together = padded_batch([graph], 161, 2), padded_batch([other, graph, other], 640, 9)
     rng = np.random.default_rng(0)
     shapes = jax.eval_shape(module.init, jax.random.key(0), alone)
@@ -46,11 +47,9 @@ def test_weights_round_trip(tmp_path):
     np.testing.assert_allclose(loaded.params["a"]["kernel"], np.eye(2) / 3)
 
 
-def test_damaged_and_newer_weights_are_refused_by_name(tmp_path, monkeypatch):
+def test_damaged_and_newer_weights_are_refused_by_name(tmp_path):
     path = tmp_path / "w.npz"
-    with monkeypatch.context() as patch:
-        patch.setattr(weights, "FORMAT_VERSION", 99)
-        weights.save_weights(path, weights.Weights("unified", {}, {"a": np.ones(3)}))
+    weights.save_weights(path, weights.Weights("unified", {"version": 99}, {"a": np.ones(3)}))
     with pytest.raises(InputError, match="w.npz: weights format 99 needs a newer"):
         weights.load_weights(path)
     path.write_bytes(path.read_bytes()[:200])
