@@ -1,5 +1,6 @@
 import random
 import re
+from collections import Counter
 from decimal import ROUND_HALF_UP, Decimal
 
 import numpy as np
@@ -114,6 +115,8 @@ def test_labelled_words_spell_the_true_fields(clean):
                 assert re.fullmatch(f"(0*{figures(value)}0*)+", re.sub(r"\D", "", printed)), (name, value, printed)
             elif name.startswith("date"):
                 assert value[2:4] in printed and str(int(value[8:])) in printed
+            elif sample.truth["language"] in ("ar", "he"):  # The reader lists such words from the right.
+                assert not Counter(letters(value.upper())) - Counter(letters(printed.upper()))
             else:
                 assert value.replace(" ", "").upper() in printed.upper()
 
