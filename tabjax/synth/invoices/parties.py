@@ -55,11 +55,6 @@ def words(rng: random.Random, market: Market, count: int) -> str:
     return space.join(rng.choices(pool(market.locale, "word"), k=count))
 
 
-def honorific(rng: random.Random, market: Market) -> str:
-    """What follows an addressee's name without being part of it, such as 御中. Most languages have nothing."""
-    return favour_first(rng, local_names(market.language).get("honorifics", [""]))
-
-
 def _in_local_form(rng: random.Random, market: Market, key: str) -> str:
     """One of the language's forms under `key`, with a fresh value for each name in braces; empty if it has none."""
     names, phrasing = local_names(market.language), phrases(market.language)

@@ -16,7 +16,7 @@ Option = TypeVar("Option")
 
 # Keys that a language file may add, where Faker has nothing or the Western forms of names are wrong.
 _NAME_KEYS = (
-    "streets", "cities", "first_names", "last_names", "words", "brands", "honorifics",
+    "streets", "cities", "first_names", "last_names", "words", "brands",
     "address_forms", "person_forms", "company_forms", "banks",
 )  # fmt: skip
 
