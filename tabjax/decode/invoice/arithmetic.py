@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import bisect
+import functools
 import itertools
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
@@ -69,11 +71,20 @@ def sum_tolerance(n_terms: int, total: Decimal) -> Decimal:
     return max(CENT * min(1 + n_terms // 3, 5), 2 * CENT * swiss)
 
 
-def bridge(gap: Decimal, steps: Sequence[Decimal], tolerance: Decimal) -> tuple[Decimal, ...] | None:
+def is_tax_on(base: Decimal, rate: Decimal, tax: Decimal) -> bool:
+    """Taxes that were rounded line by line may be a few units off."""
+    return abs(abs(base * rate / 100) - abs(tax)) <= 6 * _half_unit(tax)
+
+
+def closing_steps(gap: Decimal, steps: tuple[Decimal, ...], tolerance: Decimal) -> tuple[Decimal, ...] | None:
     """The fewest `steps`, each added or taken away, that close `gap`. Discounts are often printed without a sign."""
-    for count in range(_MOST_STEPS + 1):
-        for picked in itertools.combinations(steps, count):
-            for signed in itertools.product(*((step, -step) for step in picked)):
-                if abs(gap - sum(signed)) <= tolerance:
-                    return signed
-    return None
+    sums, signed = _signed_sums(steps)
+    near = signed[bisect.bisect_left(sums, gap - tolerance) : bisect.bisect_right(sums, gap + tolerance)]
+    return min(near, key=len, default=None)
+
+
+@functools.lru_cache(maxsize=256)
+def _signed_sums(steps: tuple[Decimal, ...]) -> tuple[list[Decimal], list[tuple[Decimal, ...]]]:
+    picks = (picked for count in range(_MOST_STEPS + 1) for picked in itertools.combinations(steps, count))
+    signed = sorted((way for picked in picks for way in itertools.product(*((x, -x) for x in picked))), key=sum)
+    return [sum(way, Decimal()) for way in signed], signed

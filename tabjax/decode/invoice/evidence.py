@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import dataclasses
+import math
 import re
 
 import numpy as np
+from jaxtyping import Float
 
 from tabjax.decode.invoice.candidates import field_candidates
 from tabjax.decode.invoice.columns import FAINTEST_AMOUNT, NUMBER_ROLE_INDICES
@@ -23,6 +25,7 @@ _TELLING_FIELDS = [
     for name in ("invoice_id", "date_issue", "date_due", "amount_total", "amount_total_base", "amount_due", "iban")
 ]
 _TELLING = 0.15
+_LEGIBLE = 0.95
 _NUMBER_FIELDS = [index for index, name in enumerate(FIELD_NAMES) if is_number(name)]
 _ADJUSTMENT = re.compile(
     r"discount|coupon|voucher|promo|rebate|allowance|shipping|freight|deliver|postage|carriage|handling|surcharge|"
@@ -30,7 +33,9 @@ _ADJUSTMENT = re.compile(
     r"gutschein|versand|fracht|\bport[oe]?s?\b|verpack|pfand|rundung|remise|escompte|reduction|livraison|frais|arrondi|"
     r"korting|verzend|toeslag|afrond|descu?e?o?nto|\bdto\b|envio|irpf|retenc|recargo|redonde|sconto|spedizion|"
     r"tran?sport|spese|bollo|ritenuta|cassa|rivalsa|arrotond|frete|arredond|upust|dostaw|wysylk|przesylk|zaokr|"
-    r"sleva|zlava|doprav|postovn|frakt|fragt|avrund|alennus|toimitus"
+    r"sleva|zlava|doprav|postovn|frakt|fragt|avrund|alennus|toimitus|"
+    r"\bdisc\b|\bdisk|potongan|\bsvc\b|\bservi[cs]e?\b|\badj|trinkgeld|pourboire|propina|indirim|iskonto|kargo|"
+    r"kedvezm|szallit|kerek|reducere|popust|chiet khau|скидк|доставк|знижк|εκπτωσ|折扣|运费|値引|割引|送料|خصم|הנחה"
 )
 _MONEY = re.compile(r"\W*[^\W\d]{0,3}\W*\d[\d\s.,'’]*\W*[^\W\d]{0,3}\W*")
 
@@ -50,12 +55,23 @@ class Evidence:
     rival_lines: tuple[Line, ...]  # With amounts from an earlier column; empty if there is none.
     figures: tuple[Figure, ...]  # In reading order.
     text: str
+    kinds: Float[np.ndarray, " kind"] | None = None  # See Scores.
+    misread: tuple[Field, ...] = ()  # Words with digits that OCR is unsure of, each with that confidence.
+
+
+def log_odds(probability: float) -> float:
+    """Capped, since a network that is quite sure is still wrong at times."""
+    probability = min(max(probability, 0.002), 0.998)
+    return math.log(probability / (1 - probability))
 
 
 def page_evidence(page: Page, scores: Scores) -> Evidence | None:
     """None for a page with no sign of belonging to an invoice."""
     amounts = scores.item_roles[:, ITEM_ROLES.index("amount")]
-    if not len(page) or (scores.fields[:, _TELLING_FIELDS].max() < _TELLING and amounts.max() < FAINTEST_AMOUNT):
+    if not len(page):
+        return None
+    is_bill = 0 if scores.kinds is None else 1 - scores.kinds[-1]
+    if max(scores.fields[:, _TELLING_FIELDS].max(), is_bill) < _TELLING and amounts.max() < FAINTEST_AMOUNT:
         return None
     layout = Layout(page, _number_roles(scores))
     lines, rival_lines = item_lines(layout, scores)
@@ -65,7 +81,16 @@ def page_evidence(page: Page, scores: Scores) -> Evidence | None:
         rival_lines=tuple(rival_lines),
         figures=tuple(_figures(layout, scores.item_roles[:, -1] > 0.5)),
         text="\n".join(map(layout.text, layout.lines)),
+        kinds=scores.kinds,
+        misread=tuple(_misread(layout)),
     )
+
+
+def _misread(layout: Layout) -> list[Field]:
+    if (confidences := layout.page.confidences) is None:
+        return []
+    words = layout.digit_words(np.flatnonzero(confidences < _LEGIBLE).tolist())
+    return [layout.field("word", [word], confidences[word]) for word in words]
 
 
 def _number_roles(scores: Scores) -> np.ndarray:

@@ -20,13 +20,6 @@ _REPORTED = 0.35
 # Nearly every invoice has these, so the best candidate is more often right than its probability says.
 _EXPECTED = dict.fromkeys(("invoice_id", "date_issue", "sender_name", "recipient_name"), 0.05)
 _REPEAT_WEIGHT = 0.4  # A second occurrence is not independent evidence.
-# An invoice that prints one sum prints it for both purposes.
-_STAND_INS = {
-    "amount_due": ("amount_total", 0.35),
-    "amount_paid": ("amount_total", 0.1),
-    "tax_detail_tax": ("amount_total_tax", 0.1),
-    "tax_detail_base": ("amount_total_base", 0.1),
-}
 _DISTINCT = (("sender_name", "recipient_name"), ("sender_tax_id", "recipient_tax_id"), ("invoice_id", "customer_id"))
 _REPEATING = ("tax_detail_base", "tax_detail_rate", "tax_detail_tax", "tax_detail_total", "iban", "bic")
 
@@ -45,11 +38,6 @@ def pooled_fields(candidates: Iterable[Field], conventions: Conventions) -> dict
             share = 0.98 if len(currency) == 3 else 0.6
             implied = Field("currency", sign, currency, field.page, field.box, share * field.confidence)
             groups["currency", _identity(implied)].append(implied)
-        if field.name in _STAND_INS and field.value and Decimal(field.value):
-            name, share = _STAND_INS[field.name]
-            groups[name, _identity(field)].append(
-                dataclasses.replace(field, name=name, confidence=share * field.confidence)
-            )
     fields: dict[str, list[Field]] = {name: [] for name in FIELD_NAMES}
     for (name, _), group in groups.items():
         best, *repeats = sorted(group, key=lambda field: -field.confidence)

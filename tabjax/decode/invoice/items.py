@@ -22,7 +22,7 @@ from tabjax.document import Field, LineItem
 from tabjax.page import ITEM_KEYS, hull
 
 # Log-odds gained by a quantity and a price that give the amount somehow, and more if their product is printed.
-_PRODUCT_WORTH, _TIMES_ONE_WORTH, _EXACT_WORTH = 3.0, 4.5, 8.0
+_PRODUCT_LOG_ODDS, _TIMES_ONE_LOG_ODDS, _EXACT_LOG_ODDS = 3.0, 4.5, 8.0
 _FAINTEST_ROLE = 0.02  # The least probability of any number's being the quantity or the price.
 _PAGE_EDGE = 0.4
 _STRAY = 0.25  # Lines that share less than this with an item are notes between items.
@@ -113,16 +113,16 @@ def _row(anchor: Line, lines: list[Line], conventions: Conventions, tax_rates: l
         factors = abs(values[quantity]), abs(values[price])
         totals = [amount, *(value for piece, value in values.items() if piece not in (quantity, price))]
         exact = any(total and is_product(factors[0], factors[1] / unit, total) for total in totals for unit in (1, 100))
-        worth = _PRODUCT_WORTH if not exact else _TIMES_ONE_WORTH if 1 in factors else _EXACT_WORTH
-        return worth if adds_up(quantity, price) else 0.0
+        score = _PRODUCT_LOG_ODDS if not exact else _TIMES_ONE_LOG_ODDS if 1 in factors else _EXACT_LOG_ODDS
+        return score if adds_up(quantity, price) else 0.0
 
     best, quantity, price = -math.inf, None, None
     for (first, first_odds), (second, second_odds) in itertools.product(
         _options(pieces, "quantity"), _options(pieces, "unit_price")
     ):
-        worth = first_odds + second_odds if first is None or first is not second else -math.inf
-        if worth + _EXACT_WORTH > best and (worth := worth + gain(first, second)) > best:
-            best, quantity, price = worth, first, second
+        score = first_odds + second_odds if first is None or first is not second else -math.inf
+        if score + _EXACT_LOG_ODDS > best and (score := score + gain(first, second)) > best:
+            best, quantity, price = score, first, second
     parts = {key: _part(key, [p for p in pieces if p not in (quantity, price)]) for key in ITEM_KEYS}
     for key, piece in (("quantity", quantity), ("unit_price", price)):
         parts[key] = dataclasses.replace(piece.printed, name=key) if piece else None

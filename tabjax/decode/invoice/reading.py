@@ -1,25 +1,32 @@
-"""An invoice from the evidence of all its pages."""
+"""An invoice from the evidence of all its pages: candidates, readings, the best reading, the verdict."""
 
 from __future__ import annotations
 
 import dataclasses
+import math
 from collections import Counter
 from collections.abc import Sequence
-from decimal import Decimal
 
+from tabjax.decode.invoice.checks import iban_check, product_check
 from tabjax.decode.invoice.evidence import Evidence
 from tabjax.decode.invoice.fields import pooled_fields, reported
 from tabjax.decode.invoice.items import Row, assemble
-from tabjax.decode.invoice.totals import Totals, choose_totals
-from tabjax.decode.invoice.verdict import doubts, iban_check, product_check
-from tabjax.decode.values.conventions import Conventions, day_first_odds, decimal_mark
-from tabjax.decode.values.fields import is_date, is_number, why_no_value
+from tabjax.decode.invoice.kinds import PAYABLE, bill_features, kind_of
+from tabjax.decode.invoice.readings import Pooled, Reading, readings, value_of
+from tabjax.decode.invoice.taxes import taxes_of
+from tabjax.decode.invoice.verdict import Ranked, disagreement, doubts, legibility, part_features
+from tabjax.decode.invoice.weights import Weights, released_weights
+from tabjax.decode.logistic import Features
+from tabjax.decode.values.conventions import Conventions, day_first_odds, decimal_mark, short_years
+from tabjax.decode.values.fields import is_date, is_number, why_no_value, with_value
 from tabjax.decode.values.texts import currency_in
 from tabjax.document import Check, Field, LineItem, Tax
+from tabjax.errors import InputError
 from tabjax.page import FIELD_NAMES, ITEM_KEYS
 
-_SIGNS = ("invoice_id", "date_issue", "amount_total", "amount_due", "recipient_name")
-_FOUND = 0.9  # The sum of the best confidences of _SIGNS and of an item on one page of an invoice.
+ACCEPT = 0.85  # The default threshold. docs/invoices.md shows what others give.
+_LOOKS_LIKE_A_BILL = 0.15  # Passing over a bill in silence costs far more than a needless look.
+_NOTHING_READ = "needs review: it looks like a bill, but nothing could be read from it with any confidence"
 
 
 @dataclasses.dataclass(frozen=True)
@@ -33,61 +40,54 @@ class Invoice:
     kind: str = "other"
     confidence: float | None = None
     taxes: tuple[Tax, ...] = ()
+    parts: dict[str, Features] = dataclasses.field(default_factory=dict)  # What the confidence rests on.
 
 
-def read_invoice(evidence: Sequence[Evidence], accept: float | None = None) -> Invoice:
-    """Fields, items and the verdict; nothing at all if the pages are no invoice."""
-    if not any(_invoice_likeness(page) >= _FOUND for page in evidence):
-        return Invoice()
-    conventions = _conventions(evidence)
-    pooled, totals, rows = _reconciled(evidence, conventions)
-    chosen = {"amount_total": totals.total, "amount_total_base": totals.base, "amount_total_tax": totals.tax}
-    fields = [
-        field
-        for name in FIELD_NAMES
-        for field in ([chosen[name]] if name in chosen else reported(name, pooled[name]))
-        if field
-    ]
-    checks = [check for check in (product_check(rows), *totals.checks, iban_check(fields)) if check]
+def read_invoice(evidence: Sequence[Evidence], accept: float | None = None, weights: Weights | None = None) -> Invoice:
+    """Fields, items and the verdict; nothing at all if the pages are no bill."""
+    accept, weights = ACCEPT if accept is None else accept, weights or released_weights()
+    if not 0 <= accept <= 1:
+        raise InputError(f"accept must be a probability from 0 to 1, not {accept}")
+    is_bill = max((weights["bill"].probability(bill_features(page)) for page in evidence), default=0)
+    if is_bill < 0.5:
+        return Invoice(needs_review=True, warnings=(_NOTHING_READ,)) if is_bill >= _LOOKS_LIKE_A_BILL else Invoice()
+    conventions = conventions_of(evidence)
+    pooled = pooled_fields((field for page in evidence for field in page.candidates), conventions)
+    ranked = _ranked(readings(evidence, pooled, conventions.mark), weights)
+    best, (kind, kind_probability) = ranked[0][1], kind_of(evidence)
+    rows, fields = _rows(best, pooled, conventions), _fields(best, pooled)
+    checks = tuple(filter(None, (product_check([row.adds_up for row in rows]), *best.checks, iban_check(fields))))
+
+    parts = part_features(kind, kind_probability, pooled, ranked, conventions)
+    chances = {name: weights[name].probability(features) for name, features in parts.items()}
+    unconfirmed = [field for field in fields if field.name in parts and not (field is best.total and best.checks)]
+    weak = sorted([*doubts(chances, kind, pooled, ranked, conventions), *legibility(evidence, unconfirmed)])
+    confidence = round(is_bill * math.prod(chance for chance, _ in weak), 4)
     reasons = [f"{check.name}: {check.detail}" for check in checks if not check.passed]
-    reasons += doubts(pooled, totals, conventions)
+    reasons += disagreement(pooled, best)
+    reasons += [] if kind in PAYABLE else [f"its kind is {kind.replace('_', ' ')}, which is no bill to pay"]
+    if confidence < accept:
+        reasons += [reason for chance, reason in weak if chance < accept] or [weak[0][1]]
+    details = [with_value(x, conventions) for page in evidence for x in page.candidates if "tax_detail" in x.name]
     return Invoice(
         found=True,
-        kind="invoice",
         fields=tuple(fields),
         line_items=tuple(row.item for row in rows),
-        checks=tuple(checks),
+        checks=checks,
         needs_review=bool(reasons),
         warnings=(*_unread(fields, rows), *(f"needs review: {reason}" for reason in reasons)),
+        kind=kind,
+        confidence=confidence,
+        taxes=taxes_of(details, value_of(best.tax)),
+        parts=parts,
     )
 
 
-def _invoice_likeness(page: Evidence) -> float:
-    signs = [max((field.confidence for field in page.candidates if field.name == name), default=0) for name in _SIGNS]
-    return sum(signs) + max((line.amount.confidence for line in page.lines if line.amount), default=0)
-
-
-def _reconciled(
-    evidence: Sequence[Evidence], conventions: Conventions
-) -> tuple[dict[str, list[Field]], Totals, list[Row]]:
-    pooled = pooled_fields((field for page in evidence for field in page.candidates), conventions)
-    totals = choose_totals(evidence, pooled, conventions.mark)
-    if not totals.closed and any(page.rival_lines for page in evidence):
-        # Of two columns that look like line totals, the one that adds up to the total wins.
-        rivals = [dataclasses.replace(page, lines=page.rival_lines or page.lines) for page in evidence]
-        other = choose_totals(rivals, pooled, conventions.mark)
-        if other.closed and other.total == totals.total:
-            evidence, totals = rivals, other
-    rates = [abs(Decimal(field.value)) for field in pooled["tax_detail_rate"][:3] if field.value]
-    if totals.base and totals.base.value and totals.tax and totals.tax.value and Decimal(totals.base.value):
-        rates.append(abs(Decimal(totals.tax.value) / Decimal(totals.base.value) * 100))
-    return pooled, totals, assemble([page.lines for page in evidence], totals.lines, conventions, rates)
-
-
-def _conventions(evidence: Sequence[Evidence]) -> Conventions:
+def conventions_of(evidence: Sequence[Evidence]) -> Conventions:
     lines = [line for page in evidence for line in page.lines]
-    printed = [field for page in evidence for field in page.candidates]
-    printed += [piece.printed for line in lines for piece in line.pieces] + [x.amount for x in lines if x.amount]
+    candidates = [field for page in evidence for field in page.candidates]
+    printed = candidates + [piece.printed for line in lines for piece in line.pieces]
+    printed += [line.amount for line in lines if line.amount]
     likely = sorted((field for field in printed if field.confidence >= 0.2), key=lambda field: field.confidence)
     amounts = [field.text for field in likely if is_number(field.name)]
     text = "\n".join(page.text for page in evidence)
@@ -95,11 +95,35 @@ def _conventions(evidence: Sequence[Evidence]) -> Conventions:
     currency = next((code for code, _ in Counter(filter(None, map(currency_in, named))).most_common(1)), None)
 
     def sums_that_hold(mark: str) -> int:
-        _, totals, rows = _reconciled(evidence, Conventions(mark, 0.0))
-        return sum(check.passed for check in totals.checks) + sum(bool(row.adds_up) for row in rows)
+        pooled = pooled_fields(candidates, Conventions(mark, 0.0))
+        best = _ranked(readings(evidence, pooled, mark), released_weights())[0][1]
+        rows = _rows(best, pooled, Conventions(mark, 0.0))
+        return sum(check.passed for check in best.checks) + sum(bool(row.adds_up) for row in rows)
 
     dates = {field.name: " ".join(field.text.split()) for field in likely if is_date(field.name)}
-    return Conventions(decimal_mark(amounts, text, currency, sums_that_hold), day_first_odds(dates, text, currency))
+    mark = decimal_mark(amounts, text, currency, sums_that_hold)
+    return Conventions(mark, day_first_odds(dates, text, currency), short_years(text))
+
+
+def _ranked(found: list[Reading], weights: Weights) -> Ranked:
+    scores = [weights["reading"].log_odds(reading.features) for reading in found]
+    top = max(scores)
+    odds = [math.exp(score - top) for score in scores]
+    whole = sum(odds)
+    return sorted(((share / whole, reading) for share, reading in zip(odds, found, strict=True)), key=lambda x: -x[0])
+
+
+def _rows(best: Reading, pooled: Pooled, conventions: Conventions) -> list[Row]:
+    rates = [abs(rate) for field in pooled["tax_detail_rate"][:3] if (rate := value_of(field))]
+    if (base := value_of(best.base)) and (tax := value_of(best.tax)):
+        rates.append(abs(tax / base * 100))
+    return assemble(best.items.pages, best.items.lines, conventions, rates)
+
+
+def _fields(best: Reading, pooled: Pooled) -> list[Field]:
+    chosen = {"amount_total": best.total, "amount_total_base": best.base, "amount_total_tax": best.tax}
+    groups = ([chosen[name]] if name in chosen else reported(name, pooled[name]) for name in FIELD_NAMES)
+    return [field for group in groups for field in group if field]
 
 
 def _unread(fields: list[Field], rows: list[Row]) -> list[str]:

@@ -1,66 +1,128 @@
-"""The checks on items and bank details, and the reasons to have an invoice looked at."""
+"""How likely each part of a result is to be right, and why it may not be, in words."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Iterator, Mapping, Sequence
 
-from tabjax.decode.invoice.items import Row
-from tabjax.decode.invoice.totals import Totals
+from tabjax.decode.invoice.evidence import Evidence, log_odds
+from tabjax.decode.invoice.readings import Pooled, Reading, value_of
+from tabjax.decode.logistic import Features
 from tabjax.decode.values.conventions import SURE, Conventions
 from tabjax.decode.values.dates import parse_date
-from tabjax.decode.values.texts import iban_is_valid
-from tabjax.document import Check, Field
+from tabjax.document import Field
 
-_SURE = 0.6
-_RIVAL = 0.6  # Another value with this share of the best one's confidence makes the best one unsure.
-_FAINT_TOTAL = 0.25  # Lower than _SURE, since the sums vouch for it.
-_CERTAIN = 0.9  # Arithmetic that overrules this much may have found an error in the invoice.
-_MARGIN = 1.0
-
-
-def product_check(rows: Sequence[Row]) -> Check | None:
-    tested = sum(row.adds_up is not None for row in rows)
-    failed = [str(number) for number, row in enumerate(rows, 1) if row.adds_up is False]
-    detail = f"fails for item {', '.join(failed)}" if failed else f"holds for {tested} of {len(rows)} items"
-    return Check("quantity_times_price_is_amount", not failed, detail) if tested else None
+Ranked = Sequence[tuple[float, Reading]]  # Each reading with its probability, the best first.
+_CERTAIN = 0.9
+_OF_TOTAL = ("total_log_odds", "items_reach_total", "tax_sum_holds", "tax_sum_fails", "no_total", "total_without_value")
+_OF_ITEMS = (
+    "items_reach_total", "items_reach_base_only", "several_items_add_up", "item_sum_steps", "step_may_be_item",
+    "items_against_network", "no_items", "item_without_value", "pages_left_out",
+)  # fmt: skip
 
 
-def iban_check(fields: Sequence[Field]) -> Check | None:
-    ibans = [field.value for field in fields if field.name == "iban" and field.value]
-    wrong = [iban for iban in ibans if not iban_is_valid(iban)]
-    detail = f"wrong length or checksum in {', '.join(wrong)}" if wrong else f"holds for {', '.join(ibans)}"
-    return Check("iban_checksum", not wrong, detail) if ibans else None
+def part_features(
+    kind: str, kind_probability: float, pooled: Pooled, ranked: Ranked, conventions: Conventions
+) -> dict[str, Features]:
+    """For each part of the confidence. That of the items presumes the total."""
+    best = ranked[0][1]
+    same_total = [(share, other) for share, other in ranked if value_of(other.total) == value_of(best.total)]
+    total_share = sum(share for share, _ in same_total)
+    items_share = sum(share for share, other in same_total if _amounts(other) == _amounts(best)) / total_share
+    faintest = min((amount.confidence for amount in best.items.amounts), default=1)
+    parts: dict[str, Features] = {
+        "kind": {"log_odds": log_odds(kind_probability)},
+        "invoice_id": _field_features(pooled["invoice_id"]),
+        "date_issue": {**_field_features(pooled["date_issue"]), "order_unsure": _order_unsure(pooled, conventions)},
+        "amount_total": {"log_odds": log_odds(total_share), **{name: best.features.get(name, 0) for name in _OF_TOTAL}},
+        "line_items": {
+            "log_odds": log_odds(items_share),
+            "faintest_item": faintest,
+            **{name: best.features.get(name, 0) for name in _OF_ITEMS},
+        },
+    }
+    return {name: features for name, features in parts.items() if (name, kind) != ("invoice_id", "receipt")}
 
 
-def doubts(pooled: dict[str, list[Field]], totals: Totals, conventions: Conventions) -> Iterator[str]:
-    """What is missing or unsure, apart from failed checks."""
-    for name in ("invoice_id", "date_issue"):
-        yield from _field_doubts(name, pooled[name], conventions)
-    if not (totals.total and totals.total.value):
-        yield "amount_total is missing"
-    elif totals.total.confidence < _FAINT_TOTAL:
-        yield "amount_total is unsure"
-    elif (printed := pooled["amount_total"][0]).value != totals.total.value and printed.confidence > _CERTAIN:
-        yield f"amount_total could be {totals.total.value} or {printed.text}"
-    elif not totals.lines:
-        yield "no line items were found"
-    elif not any(check.name == "items_sum_to_total" for check in totals.checks):
-        yield "an item's amount has no value"
-    elif not all(check.passed for check in totals.checks):
-        return
-    elif not totals.explained:
-        yield "nothing printed leads from the base to the total"
-    elif totals.margin < _MARGIN:
-        yield "another total or set of items fits almost as well"
+def legibility(evidence: Sequence[Evidence], fields: Sequence[Field]) -> list[tuple[float, str]]:
+    """OCR's own confidence in each of `fields` that it is not sure of."""
+    found = []
+    for field in fields:
+        x0, y0, x1, y1 = field.box
+        words = [word for page in evidence for word in page.misread if word.page == field.page]
+        inside = [w for w in words if x0 <= (w.box[0] + w.box[2]) / 2 <= x1 and y0 <= (w.box[1] + w.box[3]) / 2 <= y1]
+        if inside:
+            found.append((min(word.confidence for word in inside), f"OCR is unsure of {field.name} {field.text!r}"))
+    return found
 
 
-def _field_doubts(name: str, pooled: list[Field], conventions: Conventions) -> Iterator[str]:
-    if not pooled or pooled[0].value is None or pooled[0].confidence < _SURE:
-        yield f"{name} is missing or unsure"
-        return
-    best, *others = (field for field in pooled if field.value)
-    if others and others[0].confidence >= _RIVAL * best.confidence:
-        yield f"{name} could be {best.value} or {others[0].value}"
-    date = parse_date(" ".join(best.text.split())) if name == "date_issue" else None
-    if date and date.day_first != date.month_first and abs(conventions.day_first_odds) < SURE:
-        yield f"little shows whether the day or the month comes first in {best.text!r}"
+def doubts(
+    parts: Mapping[str, float], kind: str, pooled: Pooled, ranked: Ranked, conventions: Conventions
+) -> Iterator[tuple[float, str]]:
+    """Each part's probability, with what to look at."""
+    for name, probability in parts.items():
+        if name == "kind":
+            yield probability, f"it may be another kind of document than {kind.replace('_', ' ')}"
+        elif name == "amount_total":
+            yield probability, _total_doubt(ranked)
+        elif name == "line_items":
+            yield probability, _items_doubt(ranked[0][1])
+        elif name == "date_issue" and pooled[name] and pooled[name][0].value and _order_unsure(pooled, conventions):
+            yield probability, f"little shows whether the day or the month comes first in {pooled[name][0].text!r}"
+        else:
+            yield probability, _field_doubt(name, pooled[name])
+
+
+def disagreement(pooled: Pooled, best: Reading) -> list[str]:
+    """Arithmetic that overrules a sure total may have found an error in the bill itself, which no odds cover."""
+    surest = next(iter(pooled["amount_total"]), None)
+    if best.total and surest and surest.confidence > _CERTAIN and value_of(surest) != value_of(best.total):
+        return [f"amount_total could be {best.total.value} or {surest.text}"]
+    return []
+
+
+def _amounts(reading: Reading) -> list[str]:
+    return sorted(map(str, reading.items.values))
+
+
+def _field_features(pooled: list[Field]) -> Features:
+    if not pooled or pooled[0].value is None:
+        return {"missing": 1}
+    rival = max((field.confidence for field in pooled[1:] if field.value), default=0)
+    return {"log_odds": log_odds(pooled[0].confidence), "rival": math.sqrt(rival)}
+
+
+def _order_unsure(pooled: Pooled, conventions: Conventions) -> bool:
+    date = parse_date(" ".join(pooled["date_issue"][0].text.split())) if pooled["date_issue"] else None
+    return bool(date and date.day_first != date.month_first and abs(conventions.day_first_odds) < SURE)
+
+
+def _field_doubt(name: str, pooled: list[Field]) -> str:
+    values = [field for field in pooled if field.value]
+    if len(values) > 1 and values[0] is pooled[0] and values[1].confidence >= 0.1 * values[0].confidence:
+        return f"{name} could be {values[0].value} or {values[1].value}"
+    return f"{name} is missing or unsure"
+
+
+def _total_doubt(ranked: Ranked) -> str:
+    best = ranked[0][1].total
+    if not (best and best.value):
+        return "amount_total is missing"
+    rival = next((x.total for _, x in ranked if x.total and value_of(x.total) != value_of(best)), None)
+    return f"amount_total could be {best.value} or {rival.text}" if rival else "amount_total is unsure"
+
+
+def _items_doubt(best: Reading) -> str:
+    if not best.items.lines:
+        return "no line items were found"
+    if best.features["item_without_value"]:
+        return "an item's amount has no value"
+    if best.features["items_reach_base_only"]:
+        return "nothing printed leads from the base to the total"
+    if best.item_sum and best.item_sum.steps:
+        return "a figure that is taken for a charge or a discount may be an item"
+    return (
+        "another set of items fits almost as well"
+        if best.features["items_reach_total"]
+        else "no sum confirms the items"
+    )

@@ -1,0 +1,112 @@
+"""Candidates for a document's items: sets of its lines."""
+
+from __future__ import annotations
+
+import dataclasses
+import itertools
+import math
+from collections.abc import Sequence
+from decimal import Decimal
+
+from tabjax.decode.invoice.evidence import Evidence, log_odds
+from tabjax.decode.invoice.rows import Line
+from tabjax.decode.logistic import Features
+from tabjax.decode.values.numbers import parse_number
+from tabjax.document import Box, Field
+
+_FLIPS = 6  # The most doubtful lines, of which every subset is tried.
+_BARS = (-3.0, -2.0, -1.0, 1.0, 2.0, 3.0)  # The network's doubts about the rows of one table are not independent.
+_MOST_CUTS = 40
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class ItemSet:
+    pages: tuple[tuple[Line, ...], ...]  # All the lines that it was chosen among.
+    lines: frozenset[Line]
+    amounts: tuple[Field, ...]  # In reading order.
+    values: tuple[Decimal | None, ...]
+    sum: Decimal | None
+    features: Features
+
+
+def item_sets(evidence: Sequence[Evidence], mark: str | None) -> list[ItemSet]:
+    """The network's own choice comes first."""
+    sets = _sets(tuple(page.lines for page in evidence), mark, {})
+    if any(page.rival_lines for page in evidence):
+        sets += _sets(tuple(page.rival_lines or page.lines for page in evidence), mark, {"earlier_column": 1})[:4]
+    return sets
+
+
+def _sets(pages: tuple[tuple[Line, ...], ...], mark: str | None, shared: Features) -> list[ItemSet]:
+    printed = {line: line.amount for lines in pages for line in lines if line.amount}
+    values = {line: parse_number(amount.text, mark) for line, amount in printed.items()}
+    odds = {line: log_odds(amount.confidence) for line, amount in printed.items()}
+    continued = _continued(pages)
+    subtotals = _subtotals(values, [line for line in values if odds[line] > 0 or line in continued])
+    likely = frozenset(line for line in values if odds[line] > 0)
+    tidy = (likely | continued) - subtotals
+    doubtful = sorted(values, key=lambda line: abs(odds[line]))[:_FLIPS]
+    choices = [likely, tidy, *(frozenset(line for line in values if odds[line] > bar) for bar in _BARS), frozenset()]
+    choices += [tidy ^ set(lines) for n in range(1, _FLIPS + 1) for lines in itertools.combinations(doubtful, n)]
+    choices += [tidy ^ {line} for line in list(values)[:_MOST_CUTS]]
+    cut_off = dict.fromkeys(choices, 0)
+    early: frozenset[Line] = frozenset()
+    for lines in pages[:-1][:_MOST_CUTS]:  # A second copy, or an itemised appendix, is left out whole.
+        early |= tidy.intersection(lines)
+        cut_off |= {part: 1 for part in (early, tidy - early) if part and part != tidy}
+
+    def item_set(lines: frozenset[Line], is_cut: int) -> ItemSet:
+        chosen = [line for line in values if line in lines]
+        against = [abs(odds[line]) for line in (lines - likely if is_cut else lines ^ likely)]
+        own = tuple(values[line] for line in chosen)
+        features = {
+            "items_against_network": math.sqrt(sum(against)),
+            "surest_line_overruled": max(against, default=0),
+            "pages_left_out": is_cut,
+            "no_items": not lines,
+            "subtotal_as_item": math.sqrt(len(lines & subtotals)),
+            "continued_lines_left_out": 0 if is_cut else math.sqrt(len(continued - lines)),
+            "item_without_value": None in own,
+        }
+        total = sum(filter(None, own), Decimal()) if own and None not in own else None
+        return ItemSet(pages, lines, tuple(printed[line] for line in chosen), own, total, {**features, **shared})
+
+    return [item_set(lines, cut_off[lines]) for lines in dict.fromkeys([*choices, *cut_off])]
+
+
+def _subtotals(values: dict[Line, Decimal | None], likely: Sequence[Line]) -> frozenset[Line]:
+    """Lines without a price whose amount is the sum of two or more right above them, or right below."""
+    found = set()
+    for lines in (likely, likely[::-1]):
+        running = [Decimal()]  # The sum after each item.
+        section = 0  # The number of items before the last subtotal.
+        for line in lines:
+            priced = any(piece.printed.name in ("quantity", "unit_price") for piece in line.pieces)
+            sums = [running[-1] - running[start] for start in (0, section) if len(running) - start > 2]
+            if (amount := values[line]) and not priced and amount in sums:
+                found.add(line)
+                section = len(running) - 1
+            elif amount and line not in found:
+                running.append(running[-1] + amount)
+    return frozenset(found)
+
+
+def _continued(pages: Sequence[Sequence[Line]]) -> frozenset[Line]:
+    """The lines whose numbers stand in the same columns as those of an item on the page before."""
+    continued: set[Line] = set()
+    models: list[list[Box]] = []
+    for lines in pages:
+        columns = {line: _number_boxes(line) for line in lines if line.amount}
+        continued |= {line for line, boxes in columns.items() if any(_aligned(boxes, model) for model in models)}
+        items = [line for line in columns if line in continued or (line.amount and line.amount.confidence > 0.5)]
+        models = [columns[line] for line in items[-3:]]
+    return frozenset(continued)
+
+
+def _number_boxes(line: Line) -> list[Box]:
+    return [piece.printed.box for piece in line.pieces if piece.roles] + ([line.amount.box] if line.amount else [])
+
+
+def _aligned(boxes: list[Box], model: list[Box]) -> bool:
+    shared = sum(any(box[0] < other[2] and other[0] < box[2] for box in boxes) for other in model)
+    return shared == len(model) >= 3

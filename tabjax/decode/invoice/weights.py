@@ -1,0 +1,17 @@
+"""The fitted weights of the invoice decoder. `tabjax fit` makes them, from documents that the network never saw."""
+
+from __future__ import annotations
+
+import functools
+import json
+from pathlib import Path
+
+from tabjax.decode.logistic import Logistic
+
+Weights = dict[str, Logistic]  # "bill", "reading", and each part of the confidence.
+INVOICE_WEIGHTS = Path(__file__).parents[2] / "weights" / "invoices.json"
+
+
+@functools.cache
+def released_weights() -> Weights:
+    return {name: Logistic.from_json(model) for name, model in json.loads(INVOICE_WEIGHTS.read_bytes()).items()}

@@ -1,0 +1,147 @@
+"""Fits the invoice decoder's weights, on real and generated documents that the network did not train on."""
+
+from __future__ import annotations
+
+import dataclasses
+import itertools
+import json
+import os
+import random
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from tqdm import tqdm
+
+from tabjax import datasets
+from tabjax.datasets import bills
+from tabjax.decode.invoice.evidence import Evidence
+from tabjax.decode.invoice.fields import pooled_fields
+from tabjax.decode.invoice.kinds import bill_features
+from tabjax.decode.invoice.reading import conventions_of, read_invoice
+from tabjax.decode.invoice.readings import Reading, readings
+from tabjax.decode.invoice.weights import Weights
+from tabjax.decode.logistic import Features, Logistic
+from tabjax.document import Document, LineItem
+from tabjax.metrics.documents import errors
+from tabjax.page import Page
+from tabjax.pipeline import finder_of, page_findings
+from tabjax.synth.invoices import generate
+from tabjax.synth.invoices.parties import invented_word
+from tabjax.training.logistic import fit_choice, fit_logistic
+
+_REAL = {"cord": 130, "sroie": 130, "receipts": 200, "deepform": 50}  # At most so many documents.
+_GENERATED = range(1_500_000_000, 1_500_000_500)  # Seeds of no split.
+_AMOUNTS = ("amount_total", "amount_total_base", "amount_total_tax")
+_PARTS = ("kind", "invoice_id", "date_issue", "amount_total", "line_items")
+_RAISING = (
+    "log_odds", "items_reach_total", "items_reach_base_only", "several_items_add_up", "tax_sum_holds", "faintest_item",
+    "total_log_odds", "total_is_due", "total_is_paid", "base_log_probability", "tax_log_probability", "bill_log_odds",
+    "invoice_id", "date_issue", "amount_total", "amount_due", "recipient_name", "item", "no_total_log_odds",
+)  # fmt: skip
+_EITHER_WAY = ("no_base", "no_tax", "base_overlooked", "tax_overlooked", "no_total")  # Any other feature can only count against.
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class Example:
+    name: str
+    evidence: list[Evidence]
+    truth: dict[str, Any]
+
+
+def fit(model: str | os.PathLike[str], data_dir: str | os.PathLike[str]) -> dict[str, Any]:
+    finder = finder_of(model)
+    examples = [
+        Example(bill.name, [page.evidence for page in page_findings(bill.pages, finder) if page.evidence], bill.truth)
+        for bill in tqdm(fitting_documents(data_dir), "invoices", unit=" documents", leave=False, disable=None)
+    ]
+    return {name: part.to_json() for name, part in fitted_weights(examples).items()}
+
+
+def fitting_documents(data_dir: str | os.PathLike[str]) -> Iterator[bills.Bill]:
+    for name, most in _REAL.items():
+        yield from itertools.islice(bills.documents(name, "fitting", data_dir), most)
+    for seed in _GENERATED:
+        sample, rng = generate(seed), random.Random(seed)
+        share = rng.choice((0, 0.3, 0.6, 0.9))
+        truth = {key: sample.truth[key] for key in ("kind", "fields", "line_items") if key in sample.truth}
+        if share:
+            del truth["kind"]  # Its title may be gone.
+        yield bills.Bill(str(seed), [_with_strange_words(page, share, rng) for page in sample.pages], truth)
+    for index, page in enumerate(datasets.load("tagged", "fitting", data_dir)):
+        yield bills.Bill(f"tagged {index}", [page], {"kind": "other"})
+
+
+def _with_strange_words(page: Page, share: float, rng: random.Random) -> Page:
+    """The network is hardly ever wrong on the generator's own wording, so it would seem to need no arithmetic."""
+    assert page.labels is not None
+    is_value = (page.labels.fields != 0).any(1) | (page.labels.item >= 0)
+    strange = [text.rstrip(".:").isalpha() and rng.random() < share for text in page.texts]
+    texts = (
+        invented_word(rng) if odd and not value else text
+        for text, odd, value in zip(page.texts, strange, is_value, strict=True)
+    )
+    return page.replace(texts=tuple(texts))
+
+
+def fitted_weights(examples: Sequence[Example]) -> Weights:
+    examples = [example for example in examples if example.evidence]
+    likeliest = [max(map(bill_features, example.evidence), key=lambda x: x["bill_log_odds"]) for example in examples]
+    is_bill = [example.truth.get("kind") != "other" for example in examples]
+    # Reports are as common among users' files as bills, but few of their pages get this far.
+    weights = {
+        "bill": fit_logistic(likeliest, is_bill, [1 if bill else 4 for bill in is_bill], signs=_signs(likeliest))
+    }
+    examples = [example for example, bill in zip(examples, is_bill, strict=True) if bill and "fields" in example.truth]
+    rivals, right = zip(*map(_judged_readings, examples), strict=True)
+    weights["reading"] = fit_choice(rivals, right, signs=_signs([x for found in rivals for x in found]))
+    provisional = weights | dict.fromkeys(_PARTS, Logistic(0, {}))
+    judged = [part for example in examples for part in _judged_parts(example, provisional)]
+    for name in _PARTS:
+        features, outcomes = zip(*[(features, ok) for part, features, ok in judged if part == name], strict=True)
+        weights[name] = fit_logistic(features, outcomes, penalty=0.5, signs=_signs(features))
+    return weights
+
+
+def _signs(examples: Sequence[Features]) -> dict[str, int]:
+    names = {name for features in examples for name in features}
+    return {name: 0 if name in _EITHER_WAY else 1 if name in _RAISING else -1 for name in names}
+
+
+def _judged_readings(example: Example) -> tuple[list[Features], list[bool]]:
+    """The right readings have the right total and items, and of those the fewest slips in base and tax."""
+    conventions = conventions_of(example.evidence)
+    pooled = pooled_fields((field for page in example.evidence for field in page.candidates), conventions)
+    found = readings(example.evidence, pooled, conventions.mark)
+    slips = [_slips(example.truth, reading) for reading in found]
+    fewest = min(slips)
+    return [reading.features for reading in found], [own == fewest and not own[0] for own in slips]
+
+
+def _slips(truth: dict[str, Any], reading: Reading) -> tuple[bool, int]:
+    totals = zip(_AMOUNTS, (reading.total, reading.base, reading.tax), strict=True)
+    result = {
+        "fields": [{"name": name, "value": field.value} for name, field in totals if field],
+        "line_items": [{"amount": {"value": value and f"{value:f}" or value}} for value in reading.items.values],
+    }
+    wrong = _wrong(truth, result) & {*_AMOUNTS, "item"}
+    return bool(wrong & {"amount_total", "item"}), len(wrong)
+
+
+def _wrong(truth: dict[str, Any], result: dict[str, Any]) -> set[str]:
+    """Items count by their amounts alone."""
+    if "line_items" in truth:
+        truth = truth | {"line_items": [{"amount": item["amount"]} for item in truth["line_items"]]}
+    return {error.what for error in errors(truth, result)}
+
+
+def _judged_parts(example: Example, weights: Weights) -> Iterator[tuple[str, Features, bool]]:
+    invoice, truth = read_invoice(example.evidence, weights=weights), example.truth
+    items = tuple(LineItem(amount=item.amount) for item in invoice.line_items)
+    result = Document("", (), fields=invoice.fields, line_items=items, kind=invoice.kind)
+    wrong = _wrong(truth, json.loads(result.to_json()))
+    for name, features in invoice.parts.items():
+        if name == "line_items" and name in truth and "amount_total" not in wrong:
+            yield name, features, "item" not in wrong
+        elif name == "kind" and name in truth or name in truth["fields"]:
+            # A bill without a number, a date or a total is never one to accept unseen.
+            yield name, features, name not in wrong and truth["fields"].get(name, name) is not None
