@@ -1,4 +1,4 @@
-"""The released model's first network, from random weights: about 100 minutes of one core of an AMD EPYC.
+"""The released model's first network, from random weights: about 90 minutes on two cores of an AMD EPYC.
 
     tabjax train --config=unified --workdir=runs/unified --data_dir=DATA
 
@@ -32,7 +32,7 @@ def get_config() -> ConfigDict:
         validation="tagged/fitting,receipts/fitting,deepcpcfg_extended",
         validation_pages=40,
         batch_words=2560,
-        steps=7500,
+        steps=8800,
         checkpoint_every=500,
         log_every=100,
         optimizer="muon",

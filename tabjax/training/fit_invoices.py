@@ -38,7 +38,8 @@ _RAISING = (
     "total_log_odds", "total_is_due", "total_is_paid", "base_log_probability", "tax_log_probability", "bill_log_odds",
     "invoice_id", "date_issue", "amount_total", "amount_due", "recipient_name", "item", "no_total_log_odds",
 )  # fmt: skip
-_EITHER_WAY = ("no_base", "no_tax", "base_overlooked", "tax_overlooked", "no_total")  # Any other feature can only count against.
+# Any feature in neither list can only count against.
+_EITHER_WAY = ("no_base", "no_tax", "base_overlooked", "tax_overlooked", "no_total")
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
