@@ -39,7 +39,7 @@ def document_of(source: str, pages: Sequence[PageFindings], accept: float | None
         line_items=tuple(LineItem(**parts(item)) for item in invoice.line_items),
         regions=tuple(found.displayed(region) for found in views for region in found.regions if invoice.found),
         checks=invoice.checks,
-        needs_review=invoice.needs_review,
+        needs_review=invoice.needs_review or any(page.warnings for page in pages),  # What was not read may matter.
         warnings=(*warnings, *invoice.warnings),
         kind=invoice.kind,
         confidence=invoice.confidence,

@@ -13,7 +13,7 @@ import jax
 import numpy as np
 
 from tabjax.errors import InputError
-from tabjax.inference.compiled import kept_jit, processor_features
+from tabjax.inference.compiled import kept_jit, on_device, processor_features
 
 
 def kept_network(model: str, network: dict[str, Any], params: Any) -> tuple[Callable, dict[str, Any]]:
@@ -23,7 +23,7 @@ def kept_network(model: str, network: dict[str, Any], params: Any) -> tuple[Call
     def converted(path: tuple, array: np.ndarray) -> np.ndarray:
         return array.astype(settings["precision"]) if path[-1].key == "kernel" else array
 
-    variables = jax.device_put({"params": jax.tree.map_with_path(converted, params)})
+    variables = on_device({"params": jax.tree.map_with_path(converted, params)})
     return kept_jit(functools.partial(_applied, model, settings), f"{_source_digest()} {model} {settings}"), variables
 
 
