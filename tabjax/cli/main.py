@@ -36,10 +36,12 @@ class Command(NamedTuple):
 
 COMMANDS = {
     "extract": Command("INPUT...", "find the tables, line items and fields of files or folders"),
+    "review": Command("FOLDER", "check, correct and confirm results in the browser, and teach the model"),
     "words": Command("INPUT", "print a document's words and boxes as JSON, optionally anonymised"),
     "synth": Command("--kind=KIND --count=N --output=DIR", "generate labelled documents"),
     "train": Command("--config=NAME|FILE --workdir=DIR", "train a model"),
     "sweep": Command("--config=NAME|FILE --workdir=DIR", "train with many settings and rank them"),
+    "fit": Command("--data_dir=DIR --output=DIR", "fit the decoders' weights to a trained network"),
     "export": Command("WORKDIR --output=FILE.npz", "write a run's model as one weights file"),
     "evaluate": Command("--documents=FOLDER | --dataset=NAME", "measure a model on your documents or on a data set"),
     "beam": Command("PATTERN... --output=DIR", "extract from a large archive with Apache Beam"),

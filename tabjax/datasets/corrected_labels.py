@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import collections
 import math
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -20,6 +21,7 @@ Claims = set[tuple[int, int]]  # Page numbers and words.
 _FURTHEST_PART = 8.0  # Text heights between the parts of one item.
 _BILLS = tuple(kind for kind in DOCUMENT_KINDS if kind != "other")
 _CENT = 0.015
+_HIGHEST_RATE = 0.28  # Of a tax. Rates go in half per cents.
 _SPACE = 0.6  # Text heights; a wider gap parts two cells.
 _SHORTEST_REPEAT = 4  # Characters. A shorter text also occurs by chance.
 
@@ -226,7 +228,11 @@ def _net_and_tax(page: Page, item: Item, row: list[int]) -> list[int]:
     values = np.array([number(word) for word in row])
     sums = np.array([[quantity * price, amount - quantity * price, amount * rate / 100]])
     add_up = (np.abs(values[:, None] + values[None] - amount) < _CENT) & ~np.eye(len(row), dtype=bool)
-    explained = add_up.any(1) | (np.abs(values[:, None] - sums) < _CENT).any(1)
+    bases = np.stack(np.broadcast_arrays(amount, amount - values))  # The amount may be net or gross.
+    rates = np.round(200 * values / np.where(bases, bases, np.nan)) / 200
+    has_cents = np.array([bool(re.search(r"[.,]\d\d\b", page.texts[word])) for word in row])
+    is_tax = ((rates >= 0) & (rates <= _HIGHEST_RATE) & (np.abs(rates * bases - values) < _CENT)).any(0) & has_cents
+    explained = add_up.any(1) | is_tax | (np.abs(values[:, None] - sums) < _CENT).any(1)
     return [word for word, hit in zip(row, explained, strict=True) if hit]
 
 

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import collections
 import contextlib
 import dataclasses
 import datetime
 import itertools
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
+from tabjax.decode.invoice import checks_of
 from tabjax.decode.values.conventions import SURE, Conventions
 from tabjax.decode.values.dates import parse_date
 from tabjax.decode.values.fields import is_date, is_number, with_value
@@ -29,7 +31,8 @@ from tabjax.document import (
 )
 from tabjax.page import DOCUMENT_KINDS, FIELD_NAMES, ITEM_KEYS
 
-_TAX_NAMES = {"rate": "tax_detail_rate", "base": "tax_detail_base", "tax": "tax_detail_tax"}
+TAX_NAMES = {"rate": "tax_detail_rate", "base": "tax_detail_base", "tax": "tax_detail_tax"}
+_TELLING_VALUES = 300  # Further items show no more of a document's conventions.
 _MOST_SLOTS = 1_000_000  # Of a table. A mistyped row number must not fill the memory.
 
 
@@ -55,7 +58,7 @@ def edited_document(text: str | bytes, original: Document | None = None) -> Docu
     def settled(value: Field) -> Field:
         earlier = before.get((value.name, value.page, value.box))
         changed = _content(value) not in unchanged
-        stale = changed and earlier and earlier.value == value.value
+        stale = changed and not value.corrected and earlier and earlier.value == value.value
         if stale or (value.value is None and (changed or value.corrected)):
             value = dataclasses.replace(value, value=value_of(value.name, value.text, conventions))
         elif value.value is not None and not is_well_formed(value.name, value.value):  # Typed as it is printed.
@@ -67,7 +70,26 @@ def edited_document(text: str | bytes, original: Document | None = None) -> Docu
         original and _differs(document, original)
     )
     document = dataclasses.replace(document, corrected=document.corrected or corrected)
+    if original and corrected and not document.confirmed:
+        document = rechecked(document, original)
     return as_confirmed(document) if document.confirmed else document
+
+
+def rechecked(document: Document, before: Document) -> Document:
+    """With the checks made again, and without the warnings that a change since `before` has answered."""
+    old, new = (collections.Counter(map(_content, all_values(version))) for version in (before, document))
+    answered = {name for name, _, _ in (old - new) + (new - old)}
+    stale: list[str] = []
+    if answered:
+        fresh = checks_of(document)
+        ours = {check.name for check in (*fresh, *checks_of(before))}
+        kept = [check for check in document.checks if check.name not in ours]  # Such as those against attached XML.
+        stale = [f"{REVIEW_PREFIX}{check.name}: " for check in document.checks if check.name in ours]
+        failed = any(not check.passed for check in fresh)
+        document = dataclasses.replace(document, checks=(*fresh, *kept), needs_review=document.needs_review or failed)
+    stale += [f"{prefix}{name} " for name in answered.intersection(FIELD_NAMES) for prefix in ("", REVIEW_PREFIX)]
+    stale += [f"{REVIEW_PREFIX}its kind "] if document.kind != before.kind else []
+    return dataclasses.replace(document, warnings=tuple(w for w in document.warnings if not w.startswith(tuple(stale))))
 
 
 def as_confirmed(document: Document) -> Document:
@@ -86,7 +108,7 @@ def as_confirmed(document: Document) -> Document:
     )
 
 
-def with_values(document: Document, change: Any) -> Document:
+def with_values(document: Document, change: Callable[[Field], Field]) -> Document:
     """The document with `change` applied to each field, and to each part of its items and taxes."""
 
     def parts(row: LineItem | Tax) -> dict[str, Field]:
@@ -102,7 +124,8 @@ def with_values(document: Document, change: Any) -> Document:
 
 def conventions_of(values: Sequence[Field]) -> Conventions:
     """The decimal mark and the order of day and month by which these values were read."""
-    marks = [shown_mark(value.text) for value in values if is_number(_TAX_NAMES.get(value.name, value.name))]
+    values = values[:_TELLING_VALUES]
+    marks = [shown_mark(value.text) for value in values if is_number(TAX_NAMES.get(value.name, value.name))]
     mark = max(".,", key=marks.count) if marks.count(".") != marks.count(",") else None
     odds = 0.0
     for value in values:
@@ -116,7 +139,7 @@ def conventions_of(values: Sequence[Field]) -> Conventions:
 
 def value_of(name: str, text: str, conventions: Conventions) -> str | None:
     """What `text` means as a field, or as a part of an item or a tax."""
-    return with_value(Field(_TAX_NAMES.get(name, name), text, None, 1, NOWHERE, 1.0), conventions).value
+    return with_value(Field(TAX_NAMES.get(name, name), text, None, 1, NOWHERE, 1.0), conventions).value
 
 
 def is_well_formed(name: str, value: str) -> bool:
@@ -125,7 +148,7 @@ def is_well_formed(name: str, value: str) -> bool:
         with contextlib.suppress(ValueError):
             return datetime.date.fromisoformat(value).isoformat() == value
         return False
-    return not is_number(_TAX_NAMES.get(name, name)) or bool(re.fullmatch(r"-?[0-9]+(\.[0-9]+)?", value))
+    return not is_number(TAX_NAMES.get(name, name)) or bool(re.fullmatch(r"-?[0-9]+(\.[0-9]+)?", value))
 
 
 def _content(value: Field) -> tuple[str, str, str | None]:
@@ -159,7 +182,7 @@ def _completed(result: dict[str, Any]) -> dict[str, Any]:
     return result | {
         "fields": [entry(_among(field["name"], FIELD_NAMES), field) for field in result.get("fields") or ()],
         "line_items": rows("line_items", ITEM_KEYS),
-        "taxes": rows("taxes", list(_TAX_NAMES)),
+        "taxes": rows("taxes", list(TAX_NAMES)),
         "tables": list(map(_completed_table, result.get("tables") or ())),
     }
 
