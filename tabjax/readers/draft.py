@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
 import math
 import re
@@ -17,7 +18,7 @@ from tabjax.readers import limits
 
 Box = Sequence[float]
 _SURROGATE = re.compile("[\ud800-\udfff]")
-_MIN_SKEW = 0.3  # Degrees. Less is within the noise of word boxes.
+MIN_SKEW = 0.3  # Degrees. Less is within the noise of word boxes.
 
 
 @dataclasses.dataclass(frozen=True)
@@ -28,6 +29,7 @@ class Word:
     font_size: float | None = None
     bold: bool | None = None
     line: object = None  # Equal for the words of one printed line, where the format has lines.
+    confidence: float | None = None  # The engine's, from 0 to 1.
 
 
 @dataclasses.dataclass
@@ -42,6 +44,7 @@ class Draft:
     rules: list[Box] = dataclasses.field(default_factory=list)
     fills: list[Box] = dataclasses.field(default_factory=list)
     drawings: list[Box] = dataclasses.field(default_factory=list)
+    warnings: list[str] = dataclasses.field(default_factory=list)
 
     @property
     def where(self) -> str:
@@ -51,9 +54,11 @@ class Draft:
         """Adds a word, or each word of a phrase with its share of the box."""
         text = unicodedata.normalize("NFC", _SURROGATE.sub("\ufffd", word.text)).replace("\0", "").strip()
         for part in re.finditer(r"\S+", text):
-            whole = part[0] == text
-            box = word.box if whole else _share(word, part.start() / len(text), part.end() / len(text))
-            self.words.append(Word(part[0], box, word.angle, word.font_size, word.bold, word.line))
+            box = word.box
+            if part[0] != text:
+                direction = word.angle + 180 * is_right_to_left(text)
+                box = share(box, direction, part.start() / len(text), part.end() / len(text))
+            self.words.append(Word(part[0], box, word.angle, word.font_size, word.bold, word.line, word.confidence))
             limits.check(self.where, len(self.words), limits.WORDS_PER_PAGE, "words a page")
 
     def page(self) -> Page:
@@ -73,6 +78,8 @@ class Draft:
             bold=np.array([bool(w.bold) for w in words]) if any(w.bold is not None for w in words) else None,
             angles=angles if angles.any() else _skew_angles(words, boxes),
             number=self.number,
+            warnings=tuple(self.warnings),
+            confidences=_confidences(words),
         )
         return mended(page, self.name)
 
@@ -108,6 +115,25 @@ def number(text: str | None, what: str, where: str) -> float:
         raise InputError(f"{where}: {what} {problem}") from None
 
 
+def confidence(text: str | None, full: float) -> float | None:
+    """From an attribute or a column in which `full` is certainty. Engines write -1 for what they do not know."""
+    with contextlib.suppress(ValueError):
+        value = float((text or "").replace(",", ".")) / full
+        return value if 0 <= value <= 1 else None
+    return None
+
+
+def is_right_to_left(text: str) -> bool:
+    return next((unicodedata.bidirectional(c) for c in text[:50] if c.isalpha()), "L") in ("R", "AL")
+
+
+def _confidences(words: list[Word]) -> Float[np.ndarray, " word"] | None:
+    """Some programs write 0 throughout."""
+    if not any(word.confidence for word in words):
+        return None
+    return np.nan_to_num([1 if w.confidence is None else w.confidence for w in words]).clip(0, 1).astype(np.float32)
+
+
 def _array(boxes: Iterable[Box] | np.ndarray) -> Float[np.ndarray, "box 4"]:
     with np.errstate(over="ignore"):
         return np.asarray(boxes if isinstance(boxes, np.ndarray) else list(boxes), np.float32).reshape(-1, 4)
@@ -121,12 +147,11 @@ def _ordered(boxes: Float[np.ndarray, "box 4"]) -> Float[np.ndarray, "box 4"]:
     return np.sort(boxes.reshape(-1, 2, 2), axis=1).reshape(-1, 4)
 
 
-def _share(word: Word, start: float, end: float) -> Box:
-    """The part of a phrase's box between two fractions of its length."""
-    (x0, x1), (y0, y1) = sorted(word.box[::2]), sorted(word.box[1::2])
-    quarter = round(word.angle / 90) % 4
-    letters = (unicodedata.bidirectional(c) for c in word.text[:50] if c.isalpha())
-    if (quarter >= 2) != (next(letters, "L") in ("R", "AL")):
+def share(box: Box, angle: float, start: float, end: float) -> Box:
+    """The part of a box between two fractions of its length in the direction of `angle`."""
+    (x0, x1), (y0, y1) = sorted(box[::2]), sorted(box[1::2])
+    quarter = round(angle / 90) % 4
+    if quarter >= 2:
         start, end = 1 - end, 1 - start
     if quarter % 2:
         return x0, y0 + start * (y1 - y0), x1, y0 + end * (y1 - y0)
@@ -148,4 +173,4 @@ def _skew_angles(words: list[Word], boxes: Float[np.ndarray, "word 4"]) -> Float
     if len(slopes) < 3:
         return None
     low, skew, high = np.percentile(slopes, [25, 50, 75])
-    return np.full(len(words), skew, np.float32) if abs(skew) >= _MIN_SKEW and low * high > 0 else None
+    return np.full(len(words), skew, np.float32) if abs(skew) >= MIN_SKEW and low * high > 0 else None

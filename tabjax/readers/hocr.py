@@ -9,7 +9,7 @@ from html.parser import HTMLParser
 
 from tabjax.errors import InputError
 from tabjax.readers import limits
-from tabjax.readers.draft import Box, Draft, Word, number
+from tabjax.readers.draft import Box, Draft, Word, confidence, number
 
 _WORDS = {"ocrx_word", "ocr_word"}
 _LINES = {"ocr_line", "ocrx_line", "ocr_header", "ocr_footer", "ocr_caption", "ocr_textfloat"}
@@ -86,7 +86,8 @@ class _Parser(HTMLParser):
             turn = line.properties.get("textangle") if line else None
             angle = -number(turn[0], "textangle", self.where) if turn else 0.0  # hOCR turns anticlockwise.
             angle = (angle + 180) % 360 - 180 if math.isfinite(angle) else 0.0
-            self.drafts[-1].add(Word(text, self._box(element), angle, line=line))
+            sure = confidence("".join(element.properties.get("x_wconf", ())), 100)
+            self.drafts[-1].add(Word(text, self._box(element), angle, line=line, confidence=sure))
         elif self.drafts and "ocr_separator" in element.classes and "bbox" in element.properties:
             self.drafts[-1].rules.append(self._box(element))
         return self.open.pop()

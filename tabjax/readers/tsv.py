@@ -7,18 +7,23 @@ import re
 from collections.abc import Iterator
 
 from tabjax.errors import InputError
-from tabjax.readers.draft import Draft, Word, number
+from tabjax.readers.draft import Draft, Word, confidence, number
 
 HEADER = re.compile(r"^(?=.{0,200}?page_num)(?=.{0,200}?word_num).{0,40}?([\t,;|]).*", re.I | re.M)
 _BOX = ("left", "top", "width", "height")
 _LINE = ("block_num", "par_num", "line_num")
 _PAGE_LEVEL, _WORD_LEVEL = 1, 5
+_SEPARATOR = re.compile(r"[.,'’\s]")
+_GROUPED = re.compile(r"-?[1-9]\d{0,2}([.,'’\s]\d{3})+")
 _QUOTED = re.compile(r'"(?:[^"]|"")*"')
 
 
 def parse_tsv(text: str, name: str) -> Iterator[Draft]:
     draft, page_key = None, None
+    grouped = _has_thousands_separators(text, name)
     for where, row in _rows(text, name):
+        if grouped:
+            row |= {column: _SEPARATOR.sub("", row[column]) for column in _BOX}
         level, key = number(row["level"], "level", where), number(row["page_num"], "page_num", where)
         left, top, width, height = (number(row[column], column, where) for column in _BOX)
         if draft is None or level == _PAGE_LEVEL or key != page_key:
@@ -29,11 +34,26 @@ def parse_tsv(text: str, name: str) -> Iterator[Draft]:
         if level == _PAGE_LEVEL:
             draft.width, draft.height = box[2:]
         elif level == _WORD_LEVEL and row["text"].strip():
-            draft.add(Word(row["text"], box, line=tuple(row.get(column) for column in _LINE)))
+            line = tuple(row.get(column) for column in _LINE)
+            draft.add(Word(row["text"], box, line=line, confidence=confidence(row.get("conf"), 100)))
         elif level == _WORD_LEVEL and min(width, height) <= min(max(width, height) / 15, (draft.height or 0) / 150):
             draft.rules.append(box)  # Tesseract writes a rule as a long, thin, blank word.
     if draft:
         yield draft
+
+
+def _has_thousands_separators(text: str, name: str) -> bool:
+    """Tesseract's coordinates are whole, so 1.654 is 1654, unless other coordinates show that they have decimals."""
+    grouped, whole = False, False
+    for _, row in _rows(text, name) if _GROUPED.search(text) else ():
+        for cell in (row[column].strip() for column in _BOX):
+            if not _SEPARATOR.search(cell):
+                whole = True
+            elif _GROUPED.fullmatch(cell):
+                grouped = True
+            else:
+                return False
+    return grouped and whole
 
 
 def _rows(text: str, name: str) -> Iterator[tuple[str, dict[str, str]]]:

@@ -1,4 +1,4 @@
-"""The words format: JSON that any OCR engine's output can be put into."""
+"""The words format: JSON that any OCR engine's output can be put into. Some engines' own JSON is read too."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from typing import Any
 from tabjax.errors import InputError
 from tabjax.readers import limits
 from tabjax.readers.draft import Box, Draft, Word
+from tabjax.readers.engines import SIGNS, engine_drafts
 
 FORMAT_VERSION = 1
 
@@ -21,8 +22,12 @@ def parse_words(text: str, name: str) -> Iterator[Draft]:
         raise InputError(f"{name}: not valid JSON at line {error.lineno}, column {error.colno}: {error.msg}") from None
     except RecursionError:
         raise InputError(f"{name}: the JSON is nested too deeply") from None
+    if not _is_words_format(document) and (drafts := engine_drafts(document, name)) is not None:
+        yield from drafts
+        return
     if not isinstance(document, dict) or not isinstance(document.get("pages"), list):
-        raise InputError(f'{name}: this JSON is not in the words format, which has a list of "pages"')
+        known = "nor does it hold the words of a known OCR engine"
+        raise InputError(f'{name}: this JSON is not in the words format, which has a list of "pages", {known}')
     if "tables" in document and "source" in document:
         raise InputError(f"{name}: this is a result of tabjax, not a file of words")
     if document.get("format_version", FORMAT_VERSION) != FORMAT_VERSION:
@@ -32,6 +37,19 @@ def parse_words(text: str, name: str) -> Iterator[Draft]:
         draft = _draft(entry, name, number + 1)
         number = draft.number
         yield draft
+
+
+def holds_words(opening: str) -> bool:
+    """Whether JSON that begins so is of words, in our format or an engine's."""
+    return all(f'"{key}"' in opening for key in ("pages", "words")) or bool(SIGNS.search(opening))
+
+
+def _is_words_format(document: Any) -> bool:
+    """Azure's pages have words too, but these have no box."""
+    try:
+        return "box" in next(word for page in document["pages"] for word in page["words"])
+    except (KeyError, TypeError, StopIteration):
+        return False
 
 
 def _draft(entry: Any, name: str, next_number: int) -> Draft:
@@ -55,7 +73,11 @@ def _word(word: Any, where: str) -> Word:
     if not isinstance(bold := word.get("bold"), bool | None):
         raise InputError(f'{where}: "bold" must be true or false')
     angle, font_size = _optional(word, "angle", where), _optional(word, "font_size", where)
-    return Word(word["text"], _box(word.get("box"), where), angle or 0.0, font_size and abs(font_size) or None, bold)
+    box, size = _box(word.get("box"), where), font_size and abs(font_size) or None
+    sure = word.get("confidence")  # Files that predate the key may hold anything under it.
+    return Word(
+        word["text"], box, angle or 0.0, size, bold, None, sure if isinstance(sure, float) and sure <= 1 else None
+    )
 
 
 def _box(box: Any, where: str) -> Box:

@@ -201,3 +201,37 @@ def test_what_tesseract_writes(tmp_path):
         page = only_page(tmp_path / f"scan.{suffix}")
         assert page.texts == printed.texts
         np.testing.assert_allclose(page.boxes * 400 / page.width, printed.boxes, atol=10 if suffix == "pdf" else 6)
+
+
+@pytest.mark.parametrize(("shown", "left"), [("1.654", 1654), ("1,654", 1654), ("1 654", 1654), ("1.65", 1.65)])
+def test_thousands_separators_in_tsv(shown, left):
+    text = as_tsv([[("a", (777, 10, 797, 20))]]).replace("777", shown)
+    assert only_page(text.encode()).boxes[0] == pytest.approx([left, 10, left + 20, 20])
+
+
+def test_tsv_with_three_decimals_throughout_has_no_thousands():
+    text = f"{COLUMNS}\n5 1 1 1 1 1 56.800 10.000 20.500 12.000 99 a".replace(" ", "\t")
+    assert only_page(text.encode()).boxes[0] == pytest.approx([56.8, 10, 77.3, 22])
+
+
+@pytest.mark.parametrize(
+    ("write", "old", "new", "angle"),
+    [
+        (as_alto, "<a:Page ", '<a:Page ROTATION="90" ', -90),
+        (as_alto, "<a:Page ", '<a:Page ROTATION="270" ', -90),  # The order of the words shows that it counts clockwise.
+        (as_alto, "<a:Page ", '<a:Page ROTATION="180" ', -180),
+        (as_page_xml, "<Page ", '<Page orientation="90" ', -90),
+        (as_page_xml, "<Page ", '<Page orientation="-2" ', 2),
+    ],
+)
+def test_turned_text_in_alto_and_page_xml(write, old, new, angle):
+    upwards = [[("first", (100, 300, 112, 350)), ("second", (100, 200, 112, 260))]]
+    assert only_page(write(upwards).replace(old, new).encode()).angles.tolist() == [angle] * 2
+
+
+def test_page_xml_with_text_only_in_its_regions():
+    text = "<TextEquiv><Unicode>Total due\n12.50</Unicode></TextEquiv>"
+    region = f'<TextRegion><Coords points="0,0 90,20"/>{text}</TextRegion>'
+    page = only_page(f'<PcGts><Page imageWidth="900" imageHeight="700">{region}</Page></PcGts>'.encode())
+    assert page.texts == ("Total", "due", "12.50") and "estimates" in page.warnings[0]
+    assert page.boxes == pytest.approx(np.array([[0, 0, 50, 10], [60, 0, 90, 10], [0, 10, 50, 20]]))
