@@ -7,15 +7,15 @@ from tabjax.errors import InputError
 from tabjax.page import Page
 
 if TYPE_CHECKING:
-    from tabjax.pipeline import extract
+    from tabjax.pipeline import extract, extract_all
 
-__all__ = ["Cell", "Document", "Field", "InputError", "LineItem", "Page", "Table", "Tax", "extract"]
+__all__ = ["Cell", "Document", "Field", "InputError", "LineItem", "Page", "Table", "Tax", "extract", "extract_all"]
 
 
 def __getattr__(name: str) -> Any:
     """Importing JAX takes a second, which `tabjax --help` and the readers should not pay."""
-    if name != "extract":
+    if name not in ("extract", "extract_all"):
         raise AttributeError(f"module 'tabjax' has no attribute {name!r}")
-    from tabjax.pipeline import extract
+    from tabjax import pipeline
 
-    return extract
+    return getattr(pipeline, name)

@@ -5,18 +5,27 @@ from __future__ import annotations
 import collections
 import dataclasses
 import os
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from tabjax import readers
 from tabjax.decode.assembly import document_of
 from tabjax.decode.findings import Finder, Findings, PageFindings
 from tabjax.decode.network_finder import NetworkFinder
+from tabjax.decode.stated import stated_documents
+from tabjax.decode.transcript import Transcript
+from tabjax.decode.witnesses import with_xml
 from tabjax.document import Box, Document, PageInfo
+from tabjax.errors import InputError
 from tabjax.geometry.upright import View, upright_views
 from tabjax.inference.scores import Scorer
 from tabjax.page import Page
 from tabjax.patterns import Saout
-from tabjax.readers.selection import checked_area
+from tabjax.readers.attachments import stated_in
+from tabjax.readers.containers import is_container, members, only_member
+from tabjax.readers.entries import Unread
+from tabjax.readers.opening import rereadable
+from tabjax.readers.selection import ALL, checked_area
 
 
 @dataclasses.dataclass(frozen=True)
@@ -29,6 +38,7 @@ class Settings:
     model: str | os.PathLike[str] | Saout = "unified"
     area: Sequence[float] | None = None
     accept: float | None = None
+    ocr_language: str | None = None
     split: bool = False
 
 
@@ -40,23 +50,77 @@ def extract(
     model: str | os.PathLike[str] | Saout = "unified",
     area: Sequence[float] | None = None,
     accept: float | None = None,
+    ocr_language: str | None = None,
 ) -> Document:
     """The tables of a document and, if it is an invoice, its fields and line items.
 
     Args:
-        source: A path, bytes, a binary file or Pages.
+        source: A path, bytes, a binary file or Pages. A mail or an archive must hold just one document.
         pages: "all", a text such as "1,3-end", a page number or a list of them.
         password: For an encrypted PDF.
         ocr: "auto" reads pages that have no usable text; or "always", or "never".
         model: "unified", "saout", a weights file or a training workdir.
         area: A box (x0, y0, x1, y1). On each page, the words in it are read as one table, and the rest is ignored.
         accept: An invoice whose confidence is lower needs review. The default is in docs/invoices.md.
+        ocr_language: Such as "el" or "ru+en": has scans read by Tesseract, for scripts that the built-in OCR lacks.
 
     Raises:
         InputError: With one line that names the file and the cause.
     """
-    (document,) = documents_in(source, Settings(pages, password, ocr, model, area, accept))
+    settings, source = Settings(pages, password, ocr, model, area, accept, ocr_language), rereadable(source)
+    (document,) = documents_in(only_member(source, password), settings)
     return document
+
+
+def extract_all(
+    source: readers.Source,
+    pages: readers.Pages = "all",
+    password: str | None = None,
+    ocr: str = "auto",
+    model: str | os.PathLike[str] | Saout = "unified",
+    area: Sequence[float] | None = None,
+    accept: float | None = None,
+    ocr_language: str | None = None,
+    split: bool = True,
+    on_unread: Callable[[Unread], object] | None = None,
+) -> list[Document]:
+    """Every document of a pile, a mail or an archive. The other arguments are those of `extract`.
+
+    Args:
+        split: False gives one result for each file, even if it is a pile.
+        on_unread: Is told of each file in a mail or an archive that fails or is passed over, with its `source`, the
+            `reason` and whether it `failed`. Without it, each gives a warning through the `warnings` module.
+
+    Raises:
+        InputError: If the source fails as a whole, or if all that it holds does.
+    """
+    settings = Settings(pages, password, ocr, model, area, accept, ocr_language, split)
+    outcomes = list(outcomes_of(source, settings))
+    documents = [outcome for outcome in outcomes if isinstance(outcome, Document)]
+    unread = [outcome for outcome in outcomes if isinstance(outcome, Unread)]
+    if not (documents or on_unread) and (failures := [item for item in unread if item.failed]):
+        raise InputError(f"{failures[0]}" + f" (and {len(failures) - 1} more failed)" * (len(failures) > 1))
+    for item in unread:
+        if on_unread:
+            on_unread(item)
+        else:
+            warnings.warn(f"not read: {item}", stacklevel=2)
+    return documents
+
+
+def outcomes_of(source: readers.Source, settings: Settings) -> Iterator[Document | Unread]:
+    """Of a file, or of all that a mail or an archive holds, where each file fails alone."""
+    source = rereadable(source)
+    if not is_container(source):
+        yield from documents_in(source, settings)
+        return
+    finder_of(settings.model)
+    collections.deque(members(source, settings.password), 0)  # What is over a limit is refused before any work.
+    for member in members(source, settings.password):
+        try:
+            yield from [member] if isinstance(member, Unread) else list(documents_in(member, settings))
+        except InputError as error:
+            yield Unread.of(readers.source_name(member), error)
 
 
 def documents_in(
@@ -65,11 +129,26 @@ def documents_in(
     on_the_way: Callable[[Iterable[Page]], Iterable[Page]] = iter,
     images: bool = False,
 ) -> Iterator[Document]:
-    """Of one file. Its pages pass through `on_the_way`, and with `images` they carry their pictures."""
+    """Of one file, and only one without `settings.split`.
+
+    Its pages pass through `on_the_way`, and with `images` they carry their pictures.
+    """
+    source, name = rereadable(source), readers.source_name(source)
     box, finder = None if settings.area is None else checked_area(settings.area), finder_of(settings.model)
-    read = readers.read(source, settings.pages, settings.password, settings.ocr, images or finder.needs_images)
-    findings = list(page_findings(on_the_way(read), finder, box))
-    yield document_of(readers.source_name(source), findings, settings.accept)
+    images = images or finder.needs_images
+    pages = on_the_way(
+        readers.read(source, settings.pages, settings.password, settings.ocr, images, settings.ocr_language)
+    )
+    # The XML speaks of the whole document's fields, so there is nothing to compare with a part, or with bare tables.
+    whole = box is None and readers.parse_pages(settings.pages) == ALL and not isinstance(finder, Saout)
+    xml = stated_in(source, settings.password, attached=whole)
+    if xml.alone:
+        collections.deque(pages, 0)
+        yield from stated_documents(name, xml.invoices, xml.warnings, settings.split)
+        return
+    findings = list(page_findings(pages, finder, box))
+    document = document_of(name, findings, settings.accept)
+    yield from with_xml([(document, findings)], xml.invoices, xml.warnings, settings.accept)
 
 
 def load_model(model: str | os.PathLike[str]) -> Scorer | Saout:
@@ -95,7 +174,11 @@ def page_findings(pages: Iterable[Page], finder: Finder, area: Box | None = None
         for page in pages:
             page = page if area is None else _within(page, area)
             views = upright_views(page) if len(page) else []
-            waiting.append((PageFindings(PageInfo(page.number, page.width, page.height), page.warnings), len(views)))
+            info, transcript = (
+                PageInfo(page.number, page.width, page.height),
+                Transcript.of(views[0].page if views else page),
+            )
+            waiting.append((PageFindings(info, page.warnings, transcript=transcript), len(views)))
             yield from views
 
     arrived: list[Findings] = []

@@ -6,6 +6,7 @@ import collections
 import contextlib
 import dataclasses
 import functools
+import itertools
 import shutil
 import tempfile
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
@@ -14,8 +15,11 @@ from pathlib import Path
 from tabjax import pipeline
 from tabjax.batch.inputs import STANDARD_INPUT, Input
 from tabjax.document import Document
+from tabjax.errors import InputError
 from tabjax.page import Page
 from tabjax.patterns import Saout
+from tabjax.readers import Source, source_name
+from tabjax.readers.containers import members
 from tabjax.system.workers import Workers, usable_cores
 from tabjax.writers.pictures import PagePictures
 
@@ -64,12 +68,25 @@ def extractions(
                 yield extraction
                 shutil.rmtree(folder)
 
-        for item in inputs:
+        for item, source in _sources(inputs):
             folder = tempfile.mkdtemp(dir=scratch)
             pictures = PagePictures(Path(folder)) if drawn else None
-            waiting.append((Extraction(item, begun(_documents, item, settings, pictures, watch), pictures), folder))
+            waiting.append((Extraction(item, begun(_documents, source, settings, pictures, watch), pictures), folder))
             yield from given(_AHEAD * (jobs - 1))
         yield from given(0)
+
+
+def _sources(inputs: Sequence[Input]) -> Iterator[tuple[Input, Source | InputError]]:
+    """Each container is gone through once, as its members are needed."""
+    for _, group in itertools.groupby(inputs, lambda item: item.path):
+        items = list(group)
+        unpacked = members(items[0].outer(), items[0].password, [item.member for item in items])
+        for item in items:
+            try:
+                source: Source | InputError = item.among(unpacked) if item.member else item.outer()
+            except InputError as error:
+                source = error
+            yield item, source
 
 
 def _load(model: str, job: int | None) -> None:
@@ -80,11 +97,14 @@ def _load(model: str, job: int | None) -> None:
 
 
 def _documents(
-    item: Input, settings: pipeline.Settings, pictures: PagePictures | None, watch: Watch | None
+    source: Source | InputError, settings: pipeline.Settings, pictures: PagePictures | None, watch: Watch | None
 ) -> list[Document]:
+    if isinstance(source, InputError):
+        raise source
+
     def on_the_way(pages: Iterable[Page]) -> Iterable[Page]:
         """Pictures are kept as pages pass, since OCR must not run twice."""
-        watched = watch(pages, item.name) if watch else pages
+        watched = watch(pages, source_name(source)) if watch else pages
         return pictures.recording(watched) if pictures else watched
 
-    return list(pipeline.documents_in(item.source(), settings, on_the_way, images=pictures is not None))
+    return list(pipeline.documents_in(source, settings, on_the_way, images=pictures is not None))

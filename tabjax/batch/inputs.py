@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
 import hashlib
 import os
@@ -9,10 +10,15 @@ import re
 import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import cast
 
 from tabjax import readers
-from tabjax.batch.records import Records
+from tabjax.batch.records import Records, digest_of
+from tabjax.errors import InputError
+from tabjax.readers.containers import Member, is_container, members
 from tabjax.readers.entries import Unread
+from tabjax.readers.opening import Held, rereadable
+from tabjax.readers.sources import why_no_document_at
 from tabjax.writers.overlay import SIGNATURE
 
 STANDARD_INPUT = Path("-")
@@ -20,54 +26,88 @@ STANDARD_INPUT = Path("-")
 
 @dataclasses.dataclass(frozen=True)
 class Input:
-    """A file to read."""
+    """A file to read, on disk or in a mail or an archive."""
 
     path: Path
-    member: str = ""  # Its name within the mail or archive at `path`.
+    member: str = ""  # Its name within the container at `path`.
+    member_version: str = dataclasses.field(default="", compare=False)  # Size and digest.
+    password: str | None = dataclasses.field(default=None, compare=False, repr=False)  # Of the container.
+    held: Held | None = dataclasses.field(default=None, compare=False)  # What came from `path`, if that is a stream.
 
     @property
     def name(self) -> str:
         """The `source` of its results."""
-        return readers.source_name(self.source())
+        return readers.source_name(self.outer()) + f"/{self.member}" * bool(self.member)
+
+    def outer(self) -> Held | Path:
+        return self.held or self.path
 
     def source(self) -> readers.Source:
-        return sys.stdin.buffer if self.path == STANDARD_INPUT else self.path
+        if not self.member:
+            return self.outer()
+        return self.among(members(self.outer(), self.password, [self.member]))
+
+    def among(self, unpacked: Iterator[Member | Unread]) -> Member:
+        """Advances to this input in its container."""
+        for item in unpacked:
+            if isinstance(item, Member) and item.inner_name == self.member:
+                return item
+        raise InputError(f"{self.name}: it is no longer there")
 
     def version(self) -> str:
         """Changes when the file does, and is quick to get. Empty where that cannot be known."""
-        try:
-            status = self.path.stat()
-        except OSError:
+        if self.held or not os.path.isfile(self.path):
             return ""
-        return f"{status.st_size} {status.st_mtime_ns}" if os.path.isfile(self.path) else ""
+        return self.member_version or f"{(status := self.path.stat()).st_size} {status.st_mtime_ns}"
 
     def digest(self) -> str:
         """Of its content, which stays when a file is copied or touched."""
-        if not self.version():
-            return ""
-        with self.path.open("rb") as file:
+        if self.member or self.held:
+            return self.member_version.partition(" ")[2] or digest_of(self.held.data if self.held else b"")
+        with contextlib.suppress(OSError), self.path.open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()
+        return ""
 
 
 @dataclasses.dataclass(frozen=True)
 class Inputs:
     found: list[Input]  # Each file once, in the order given; a folder's by name.
-    unread: list[Unread]  # What is no document, or cannot be listed.
+    unread: list[Unread]  # What is no document, or cannot be listed or unpacked.
     many: bool  # Whether a collection was asked for, even if it turns out to have one member.
 
 
 def find_inputs(names: Sequence[str | os.PathLike[str]], password: str | None = None) -> Inputs:
-    """`names` are files, folders, or - for standard input."""
-    everything: dict[str, Input | Unread] = {}
+    """`names` are files, folders, or - for standard input. Mails and archives are looked into."""
+    files: dict[str, Path | Unread] = {}
     for name in map(os.fspath, names):
-        for item in _in_folder(name) if os.path.isdir(name) else [Input(Path(name))]:
-            everything.setdefault(os.path.realpath(item.path) if isinstance(item, Input) else str(item), item)
-    found = [item for item in everything.values() if isinstance(item, Input)]
-    unread = [item for item in everything.values() if isinstance(item, Unread)]
-    return Inputs(found, unread, many=len(names) > 1 or any(map(os.path.isdir, names)))
+        for item in _in_folder(name) if os.path.isdir(name) else [Path(name)]:
+            files.setdefault(os.path.realpath(item) if isinstance(item, Path) else str(item), item)
+    everything = [
+        x for item in files.values() for x in (_in_file(item, password) if isinstance(item, Path) else [item])
+    ]
+    found = [item for item in everything if isinstance(item, Input)]
+    unread = [item for item in everything if isinstance(item, Unread)]
+    return Inputs(found, unread, many=len(names) > 1 or len(everything) > 1 or any(map(os.path.isdir, names)))
 
 
-def _in_folder(folder: str) -> Iterator[Input | Unread]:
+def _in_file(path: Path, password: str | None) -> list[Input | Unread]:
+    whole = Input(path)
+    try:
+        if path == STANDARD_INPUT or (os.path.exists(path) and not os.path.isfile(path)):
+            whole = Input(path, held=cast(Held, rereadable(sys.stdin.buffer if path == STANDARD_INPUT else path)))
+        if not is_container(whole.outer()):
+            return [whole]
+        return [
+            item
+            if isinstance(item, Unread)
+            else Input(path, item.inner_name, f"{len(item.data)} {digest_of(item.data)}", password, whole.held)
+            for item in members(whole.outer(), password)
+        ]
+    except InputError as error:
+        return [Unread.of(whole.name, error)]
+
+
+def _in_folder(folder: str) -> Iterator[Path | Unread]:
     """At any depth, leaving out hidden files and folders, and what tabjax itself wrote."""
     errors: list[OSError] = []
     empty = True
@@ -76,9 +116,11 @@ def _in_folder(folder: str) -> Iterator[Input | Unread]:
         for path in (Path(parent, name) for name in sorted(names) if not name.startswith(".")):
             if is_document(path):
                 empty = False
-                yield Input(path)
+                yield path
+            elif not os.path.isfile(path):
+                yield Unread(readers.source_name(path), "not a regular file", failed=False)
             elif not _is_output(path):
-                yield Unread(readers.source_name(path), "in no input format", failed=False)
+                yield Unread(readers.source_name(path), str(why_no_document_at(path)), failed=False)
     yield from (Unread(readers.source_name(error.filename), str(error.strerror)) for error in errors)
     if empty and not errors:
         yield Unread(readers.source_name(folder), "this folder holds no documents")
@@ -88,11 +130,11 @@ def is_document(path: Path) -> bool:
     """Whether a file is an input and not, say, a note or one of our own outputs."""
     if not os.path.isfile(path):  # Opening a named pipe would wait for ever; a broken link is worth an error.
         return not os.path.exists(path)
-    return readers.is_document(path) and not is_result(path) and not is_overlay(path)
+    return not is_result(path) and not is_overlay(path) and (readers.is_document(path) or is_container(path))
 
 
 def _is_output(path: Path) -> bool:
-    return os.path.isfile(path) and (is_result(path) or is_overlay(path) or Records(path.parent).covers(path.name))
+    return is_result(path) or is_overlay(path) or Records(path.parent).covers(path.name)
 
 
 def is_result(path: Path) -> bool:

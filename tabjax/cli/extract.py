@@ -59,6 +59,8 @@ def run(flag_values: flags.FlagValues, arguments: list[str]) -> int:
     destination = chosen_destination(flag_values, inputs)
     _say_unread(inputs.unread, in_full=not (destination.folder and inputs.found and inputs.many))
     if not inputs.found:
+        if not any(item.failed for item in inputs.unread):
+            say("tabjax: there are no documents to read")
         return 1
     job = Run(inputs, settings, destination.format, destination.folder, lambda line: say(f"tabjax: {line}"))
     file = destination.file and OneFile(destination.file, destination.format, inputs.many)

@@ -10,6 +10,9 @@ def define_reading_flags(flag_values: flags.FlagValues) -> None:
     flags.DEFINE_string("pages", "all", "The pages to read, such as 1,3-end.", flag_values)
     flags.DEFINE_string("password", None, "The password of encrypted PDFs and ZIP archives.", flag_values)
     flags.DEFINE_enum("ocr", "auto", ["auto", "always", "never"], "auto reads pages without text by OCR.", flag_values)
+    flags.DEFINE_string(
+        "ocr_language", None, "Such as el or ru+en: reads scans in other scripts, through Tesseract.", flag_values
+    )
 
 
 def reading_options(flag_values: flags.FlagValues) -> dict:
@@ -18,7 +21,7 @@ def reading_options(flag_values: flags.FlagValues) -> dict:
         readers.parse_pages(flag_values.pages)
     except InputError as error:
         raise app.UsageError(f"--{error}") from None
-    return {name: flag_values[name].value for name in ("pages", "password", "ocr")}
+    return {name: flag_values[name].value for name in ("pages", "password", "ocr", "ocr_language")}
 
 
 def define_deciding_flags(flag_values: flags.FlagValues) -> None:

@@ -6,15 +6,15 @@ INPUT is a file, or - for standard input.
 
 import sys
 from collections.abc import Iterable, Iterator
-from pathlib import Path
 
 from absl import app, flags
 
 from tabjax import readers
-from tabjax.batch.inputs import Input
 from tabjax.cli.console import say
 from tabjax.cli.inputs import define_reading_flags, reading_options
 from tabjax.page import Page
+from tabjax.readers.containers import only_member
+from tabjax.readers.opening import rereadable
 from tabjax.writers.json import words_json
 
 
@@ -28,7 +28,7 @@ def define_flags(flag_values: flags.FlagValues) -> None:
 def run(flag_values: flags.FlagValues, arguments: list[str]) -> int:
     if len(arguments) != 1:
         raise app.UsageError("give exactly one file to read")
-    source = Input(Path(arguments[0])).source()
+    source = only_member(rereadable(sys.stdin.buffer if arguments[0] == "-" else arguments[0]), flag_values.password)
     pages = _with_warnings_said(readers.read(source, **reading_options(flag_values)), readers.source_name(source))
     for piece in words_json(pages, flag_values.anonymize):
         sys.stdout.buffer.write(piece.encode())

@@ -10,6 +10,7 @@ import numpy as np
 
 from tabjax.decode.invoice import Evidence
 from tabjax.decode.tables.continuation import Placed, placed
+from tabjax.decode.transcript import Transcript
 from tabjax.document import Box, Cell, Field, PageInfo, Region, Table
 from tabjax.geometry.upright import View
 from tabjax.page import Page, no_boxes
@@ -43,6 +44,7 @@ class PageFindings:
     info: PageInfo
     warnings: tuple[str, ...]  # The reader's.
     views: tuple[Findings, ...] = ()  # The main direction first; none on a page without words.
+    transcript: Transcript = Transcript()  # Of the main direction.
 
     @property
     def evidence(self) -> Evidence | None:

@@ -48,6 +48,12 @@ def decode_text(data: bytes, name: str) -> tuple[str, tuple[str, ...]]:
     return _tidied(data.decode(encoding, "replace")), (warning,)
 
 
+def wide_encoding(head: bytes) -> str | None:
+    """UTF-16 or UTF-32, if the file is in one of them."""
+    encoding = _marked_encoding(head)
+    return None if encoding == "utf-8" else encoding
+
+
 def _marked_encoding(data: bytes) -> str | None:
     marked = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
     return marked or _ZEROS.get("".join("x" if byte else "0" for byte in data[:4]))

@@ -9,6 +9,10 @@ PIXELS = 150_000_000  # A0 at 300 dpi.
 WORDS_PER_PAGE = 50_000
 CHARACTERS_PER_PAGE = 1_000_000
 SHAPES_PER_PAGE = 100_000
+CONTAINER_DEPTH = 8  # Mails and archives within each other.
+ENTRIES = 50_000  # In a mail or an archive, at all depths together; and so is the next.
+UNPACKED_BYTES = 2_000_000_000
+ENTRY_BYTES = 250_000_000  # An entry is unpacked into memory.
 NESTING = 200
 COORDINATE = 1e7
 

@@ -2,36 +2,38 @@
 
 from __future__ import annotations
 
-import contextlib
-import io
 import os
 import re
-import stat
 from collections.abc import Iterable, Iterator
-from typing import IO
 
+from tabjax.decode.stated import BLANK_PAGE
 from tabjax.errors import InputError
-from tabjax.page import Page
-from tabjax.readers import limits
+from tabjax.page import Page, no_boxes
+from tabjax.readers import archives, limits, mail
 from tabjax.readers.draft import mended
+from tabjax.readers.einvoice import is_einvoice
 from tabjax.readers.encodings import opening_text
 from tabjax.readers.images import is_image, read_image
+from tabjax.readers.opening import Source, head_of, is_file, opened, source_name
 from tabjax.readers.pdf import read_pdf
 from tabjax.readers.selection import Pages, Selection, parse_pages
 from tabjax.readers.text_formats import read_text, text_parser
-from tabjax.readers.words import parse_words
+from tabjax.readers.words import holds_words, parse_words
 
-Source = str | os.PathLike | bytes | IO[bytes] | Page | Iterable[Page]
-_BYTES = (bytes, bytearray, memoryview)
-_HEAD_BYTES = 65536
 _PDF_START = re.compile(rb"%PDF-\d\.\d[^\r\n]*\s+(%[^\r\n]*\s+){0,8}\d+ \d+ obj")
-_SUFFIXES = (".pdf", ".png", ".jpg", ".jpeg", ".tif", ".tiff", ".heic", ".heif", ".avif", ".hocr", ".alto")
-_READABLE = "a PDF, an image, hOCR, ALTO, PAGE XML, Tesseract TSV or words JSON"
+_SUFFIXES = (
+    ".pdf", ".png", ".jpg", ".jpeg", ".tif", ".tiff", ".heic", ".heif", ".avif", ".hocr", ".alto",
+    ".zip", ".eml", ".mbox", ".msg", ".p7m",
+)  # fmt: skip
+_READABLE = "a PDF, an image, an e-invoice, a mail, a ZIP archive, hOCR, ALTO, PAGE XML, Tesseract TSV or words JSON"
 _UNREADABLE = {
-    b"PK\x03\x04": "a ZIP archive or an Office document; unpack it or save it as PDF",
+    b"PK\x03\x04": "an Office document; save it as PDF",
     b"\xd0\xcf\x11\xe0": "an Office document; save it as PDF",
     b"{\\rtf": "an RTF document; save it as PDF",
     b"\x1f\x8b": "a gzip archive; unpack it",
+    b"7z\xbc\xaf": "a 7-Zip archive; unpack it",
+    b"Rar!\x1a": "a RAR archive; unpack it",
+    b"x\x9f>\x22": "Outlook's winmail.dat; save its attachments",
     b"version https://git-lfs": "a Git LFS pointer; fetch the file with git lfs pull",
 }
 
@@ -51,31 +53,32 @@ def read(
     if ocr not in ("auto", "always", "never"):
         raise InputError(f'ocr must be "auto", "always" or "never", not {ocr!r}')
     name, selection = source_name(source), parse_pages(pages)
-    if isinstance(source, (str, os.PathLike, *_BYTES)) or hasattr(source, "read"):
+    if is_file(source):
         return _read_file(source, name, selection, password, ocr, images, ocr_language)
     numbered = _numbered(source if isinstance(source, Iterable) else [source], name)
     return (mended(page, name) for page in selection.pick(numbered, lambda page: page.number, name))
 
 
-def source_name(source: Source) -> str:
-    """What messages and results call the source."""
-    path = source if isinstance(source, str | os.PathLike) else getattr(source, "name", None)
-    if isinstance(path, str | os.PathLike):
-        return os.fsdecode(path).encode(errors="replace").decode()  # A file's name need not be valid Unicode.
-    return "<bytes>" if isinstance(source, _BYTES) else "<stream>" if hasattr(source, "read") else "<pages>"
-
-
 def is_document(path: str | os.PathLike) -> bool:
     """Whether a file in a folder looks like an input, sound or not, rather than like notes or results."""
+    return why_no_document_at(path) is None
+
+
+def why_no_document_at(path: str | os.PathLike) -> str | None:
     try:
         with open(path, "rb") as file:
-            head = file.read(_HEAD_BYTES)
+            return why_no_document(head_of(file), os.fsdecode(path))
     except OSError:
-        return True  # Reading it will name the cause.
+        return None  # Reading it will name the cause.
+
+
+def why_no_document(head: bytes, name: str) -> str | None:
+    """None for a file that looks like an input, or is named like one. Containers are for the caller to tell."""
     parser = text_parser(head)
-    if parser is parse_words:
-        return all(f'"{key}"' in opening_text(head) for key in ("pages", "words"))
-    return bool(parser) or is_image(head) or _is_pdf(head) or os.fsdecode(path).lower().endswith(_SUFFIXES)
+    readable = holds_words(opening_text(head)) if parser is parse_words else bool(parser) or is_einvoice(head)
+    if readable or is_image(head) or is_pdf(head) or name.lower().endswith(_SUFFIXES):
+        return None
+    return _known_kind(head) or "in no input format"
 
 
 def _numbered(pages: Iterable[object], name: str) -> Iterator[Page]:
@@ -91,17 +94,25 @@ def _numbered(pages: Iterable[object], name: str) -> Iterator[Page]:
 def _read_file(
     source: object, name: str, selection: Selection, password: str | None, ocr: str, images: bool, language: str | None
 ) -> Iterator[Page]:
-    with _opened(source, name) as file:
+    with opened(source, name) as file:
         size = file.seek(0, os.SEEK_END)
         limits.check(name, size, limits.FILE_BYTES, "bytes a file")
-        file.seek(0)
-        head = file.read(_HEAD_BYTES)
+        head = head_of(file)
+        if (
+            archives.is_zip(file, head)
+            or mail.is_mail(head)
+            or mail.is_mailbox(head)
+            or mail.is_outlook_mail(file, head)
+        ):
+            raise InputError(f"{name}: this is a mail or a ZIP archive; `tabjax extract` reads the documents in it")
         file.seek(0)
         parser = None if head.startswith(b"%PDF-") else text_parser(head)
         if is_image(head):
             yield from read_image(file, name, selection, ocr, images, language)
-        elif _is_pdf(head) and not (parser and not _PDF_START.search(head)):
+        elif is_pdf(head) and not (parser and not _PDF_START.search(head)):
             yield from read_pdf(file, name, selection, password, ocr, images, language)
+        elif is_einvoice(head):
+            yield Page(BLANK_PAGE.width, BLANK_PAGE.height, (), no_boxes(), warnings=("an e-invoice has no words",))
         elif parser:
             limits.check(name, size, limits.TEXT_BYTES, "bytes a text file")
             yield from read_text(file.read(), name, parser, selection)
@@ -109,41 +120,7 @@ def _read_file(
             raise InputError(f"{name}: {_refusal(head)}")
 
 
-@contextlib.contextmanager
-def _opened(source: object, name: str) -> Iterator[IO[bytes]]:
-    """A file that can seek. One on disk stays there, so a large PDF takes no memory."""
-    with contextlib.ExitStack() as stack:
-        try:
-            if isinstance(source, str | os.PathLike):
-                file: IO[bytes] = stack.enter_context(open(source, "rb"))
-                if not stat.S_ISREG(os.fstat(file.fileno()).st_mode):
-                    file = _copied(file, name)
-            else:
-                file = io.BytesIO(source) if isinstance(source, _BYTES) else _copied(source, name)
-        except FileNotFoundError:
-            raise InputError(f"{name}: no such file") from None
-        except IsADirectoryError:
-            raise InputError(f"{name}: this is a folder, not a file") from None
-        except InputError:
-            raise
-        except (OSError, ValueError) as error:
-            raise InputError(f"{name}: cannot be read: {getattr(error, 'strerror', None) or error}") from None
-        yield file
-
-
-def _copied(stream: object, name: str) -> IO[bytes]:
-    if isinstance(stream, io.TextIOBase) or not hasattr(stream, "read"):
-        raise InputError(f'{name}: the file must be opened in binary mode, "rb"')
-    if isinstance(stream, io.IOBase) and stream.seekable():
-        stream.seek(0)  # Uploads and buffers just written are usually left at their end.
-    copy = io.BytesIO()
-    while chunk := stream.read(1 << 20):
-        copy.write(chunk)
-        limits.check(name, copy.tell(), limits.FILE_BYTES, "bytes a file")
-    return copy
-
-
-def _is_pdf(head: bytes) -> bool:
+def is_pdf(head: bytes) -> bool:
     """Web servers put warnings before the signature. An archive may hold a PDF uncompressed."""
     return (b"%PDF-" in head[:1024] or bool(_PDF_START.search(head))) and not head.startswith(tuple(_UNREADABLE))
 
@@ -151,5 +128,8 @@ def _is_pdf(head: bytes) -> bool:
 def _refusal(head: bytes) -> str:
     if not opening_text(head):
         return "the file is empty"
-    known = next((kind for signature, kind in _UNREADABLE.items() if head.startswith(signature)), None)
-    return f"this is {known}" if known else f"not {_READABLE}"
+    return f"this is {known}" if (known := _known_kind(head)) else f"not {_READABLE}"
+
+
+def _known_kind(head: bytes) -> str | None:
+    return next((kind for signature, kind in _UNREADABLE.items() if head.startswith(signature)), None)
