@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -92,6 +93,19 @@ class Labels:
 _PER_WORD_LABELS = ("table", "cell", "header", "line_items", "item", "item_role", "fields", "region")
 
 
+@dataclasses.dataclass(frozen=True)
+class PaymentCode:
+    """What a QR code on the page asks to be paid."""
+
+    scheme: str  # "epc", "swiss_qr" or "spayd".
+    iban: str  # In capitals, without spaces.
+    amount: Decimal | None
+    currency: str | None
+    reference: str | None  # The structured reference or variable symbol; failing that, the message to the payee.
+    name: str | None  # The payee's.
+    box: tuple[float, float, float, float]
+
+
 @dataclasses.dataclass(frozen=True, eq=False)
 class Page:
     """Words in any order. A box is x0, y0, x1, y1 from the top left of the page as displayed."""
@@ -111,6 +125,7 @@ class Page:
     labels: Labels | None = None
     warnings: tuple[str, ...] = ()  # What the reader could not read, for the result.
     confidences: Float[np.ndarray, " word"] | None = None  # From OCR, 0 to 1; None for text that is not recognised.
+    payment_codes: tuple[PaymentCode, ...] = ()
 
     def __len__(self) -> int:
         return len(self.texts)

@@ -16,6 +16,7 @@ from PIL import Image, ImageOps
 from tabjax.errors import InputError, MissingExtraError
 from tabjax.page import Page
 from tabjax.readers import limits
+from tabjax.readers.payment_codes import find_codes
 from tabjax.readers.selection import Selection
 
 _FORMATS = ("PNG", "JPEG", "TIFF", "BMP", "GIF", "WEBP", "JPEG2000", "AVIF")
@@ -48,8 +49,8 @@ def read_image(
             picture.seek(number - 1)
             limits.check(name, picture.width * picture.height, limits.PIXELS, "pixels a page")
             image = _grey(picture)
-        page = scanned_page(image, name)
-        yield page.replace(number=number, image=image if images else None, warnings=unread_warning(page, number))
+        page = scanned_page(image, name, language, photo=True)
+        yield with_scan_warnings(page.replace(number=number, image=page.image if images else None), page.warnings)
 
 
 def _formats(file: IO[bytes], name: str) -> tuple[str, ...]:
@@ -66,18 +67,26 @@ def _formats(file: IO[bytes], name: str) -> tuple[str, ...]:
     return ("HEIF",)
 
 
-def scanned_page(image: UInt8[np.ndarray, "y x"], name: str) -> Page:
-    """Words and rules in pixels, by OCR."""
+def scanned_page(
+    image: UInt8[np.ndarray, "y x"], name: str, language: str | None, photo: bool = False, scale: float | None = None
+) -> Page:
+    """Words, rules and payment codes in the pixels of the page's `image`, by OCR.
+
+    If it may be a `photo`, that image is the sheet of paper in it. `scale` is for a part of a page: pixels a point.
+    """
     try:
+        from tabjax.readers.photos import flattened
         from tabjax.readers.scan import read_scan
 
-        return read_scan(image)
+        image = flattened(image) if photo else image
+        return read_scan(image, name, language, scale).replace(image=image, payment_codes=find_codes(image))
     except (ImportError, MissingExtraError) as error:
         raise MissingExtraError(f"{name}: reading a scan", "ocr") from error
 
 
-def unread_warning(page: Page, number: int) -> tuple[str, ...]:
-    return () if len(page) else (f"page {number}: OCR found no text",)
+def with_scan_warnings(page: Page, causes: tuple[str, ...]) -> Page:
+    causes = causes or (() if len(page) else ("OCR found no text",))
+    return page.replace(warnings=tuple(f"page {page.number}: {cause}" for cause in causes))
 
 
 @contextlib.contextmanager

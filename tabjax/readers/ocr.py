@@ -31,12 +31,18 @@ class Reading:
     text: str
     positions: Float[np.ndarray, " character"]  # Pixels from the left.
     spaces: Float[np.ndarray, " pair"]  # The probability of a space between neighbours.
-    confidence: float
+    certainties: Float[np.ndarray, " character"]
+
+    @property
+    def confidence(self) -> float:
+        return float(self.certainties.mean()) if self.text else 0.0
 
 
-def find_lines(image: UInt8[np.ndarray, "y x"]) -> Int[np.ndarray, "line 4"]:
-    """Loose boxes around runs of text on a page without skew."""
+def find_lines(image: UInt8[np.ndarray, "y x"], quick: bool = False) -> Int[np.ndarray, "line 4"]:
+    """Loose boxes around runs of text on a page without skew. A `quick` look misses small print."""
     scale = min((_DETECTION_PIXELS / image.size) ** 0.5, 1.5)
+    if quick:
+        return _detect(image, scale / 2)
     lines = _detect(image, scale)
     small_print = len(lines) and np.median((lines[:, 2:] - lines[:, :2]).min(1)) * scale < _LEAST_LINE_HEIGHT
     return _detect(image, 1.5 * scale) if small_print and scale < 1 else lines
@@ -69,7 +75,7 @@ def read_line(crop: UInt8[np.ndarray, "y x"]) -> Reading:
         text="".join(alphabet[kind][0] for kind in best[firsts]),
         positions=middles[printed] * crop.shape[1] / len(best),
         spaces=np.maximum.reduceat(frames[:, -1], firsts)[:-1] if len(firsts) else np.zeros(0),
-        confidence=float(frames[firsts, best[firsts]].mean()) if len(firsts) else 0.0,
+        certainties=np.maximum.reduceat(frames.max(1), np.flatnonzero(np.diff(best, prepend=-1)))[printed],
     )
 
 

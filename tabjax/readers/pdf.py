@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import dataclasses
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import IO
 
 import numpy as np
@@ -12,17 +13,28 @@ import pypdfium2.raw as raw
 from jaxtyping import Float, UInt8
 
 from tabjax.errors import InputError, MissingExtraError
-from tabjax.page import Page, no_boxes
+from tabjax.page import Page, PaymentCode, no_boxes
 from tabjax.readers import limits
-from tabjax.readers.pdf_file import from_signature
-from tabjax.readers.pdf_graphics import box_array, page_graphics
-from tabjax.readers.pdf_scans import BACKDROP, Trouble, text_trouble, with_picture_rules, with_scanned_words
+from tabjax.readers.payment_codes import can_read_codes, code_places, find_codes
+from tabjax.readers.pdf_file import form_warnings, from_signature, may_have_user_units, user_unit
+from tabjax.readers.pdf_graphics import Graphics, box_array, page_graphics
+from tabjax.readers.pdf_pictures import pictures_to_read
+from tabjax.readers.pdf_rendering import cutout
+from tabjax.readers.pdf_scans import (
+    BACKDROP,
+    Trouble,
+    text_trouble,
+    with_picture_rules,
+    with_picture_words,
+    with_scanned_words,
+)
 from tabjax.readers.pdf_text import page_words
 from tabjax.readers.selection import ALL, Selection
 
 PDFIUM_LOCK = threading.RLock()  # pdfium allows one call at a time in a process.
 _PAGES_PER_OPENING = 100  # pdfium keeps every font and stream that it has parsed until the document closes.
 _PICTURE_DPI, _OCR_DPI = 144, 200
+_CODE_PIXELS = 500  # Along a QR code: four to a module of the largest that a payment needs.
 _LONGEST_SIDE = 18  # Inches. Larger pages, often scans with a point to the pixel, are rendered more coarsely.
 
 
@@ -38,16 +50,17 @@ def read_pdf(
     data = from_signature(data)
     with PDFIUM_LOCK, open_pdf(data, name, password) as document:
         numbers = selection.numbers(len(document), name)
+        units, warnings = may_have_user_units(data, document), form_warnings(document)
     any_words, unread_scans = False, False
     for start in range(0, len(numbers), _PAGES_PER_OPENING):
         document = open_pdf(data, name, password)
         try:
             for number in numbers[start : start + _PAGES_PER_OPENING]:
-                page, unread = _read_page(document, number, name, ocr, images)
+                page, unread = _read_page(document, number, name, ocr, images, language, units)
                 any_words, unread_scans = any_words or len(page) > 0, unread_scans or unread
                 if unread_scans and not any_words and number == numbers[-1]:
                     raise MissingExtraError(f"{name}: reading a scan", "ocr")
-                yield page
+                yield _warned(page, warnings if number == numbers[0] else ())
         finally:
             with PDFIUM_LOCK:
                 document.close()
@@ -74,30 +87,70 @@ def open_pdf(data: bytes | IO[bytes], name: str, password: str | None) -> pdfium
         return document
 
 
-def _read_page(document: pdfium.PdfDocument, number: int, name: str, ocr: str, images: bool) -> tuple[Page, bool]:
-    """The page, and whether it needs OCR that is not installed."""
+def _read_page(
+    document: pdfium.PdfDocument, number: int, name: str, ocr: str, images: bool, language: str | None, units: bool
+) -> tuple[Page, bool]:
+    """The page, and whether it needs OCR that is not installed. pdfium is free for other threads during OCR."""
     with PDFIUM_LOCK:
         try:
-            pdf_page = _load(document, number - 1)
-            page, picture_share = _printed_page(pdf_page, number, f"{name}: page {number}")
+            pdf_page = _in_points(document, number - 1) if units else _load(document, number - 1)
+            page, graphics, picture_share = _printed_page(pdf_page, number, f"{name}: page {number}")
             trouble = Trouble.OVERRULED if ocr == "always" else text_trouble(page, picture_share)
-            layered = picture_share >= BACKDROP and not len(page.rules) and not trouble
+            pictures = [] if trouble else pictures_to_read(pdf_page, page, graphics)
+            if any(kind is Trouble.PICTURE for kind, _ in pictures):
+                trouble, pictures = Trouble.PICTURE, []
+            views = [cutout(pdf_page, box, _OCR_DPI / 72) for _, box in pictures if ocr != "never"]
+            layered = picture_share >= BACKDROP and not len(page.rules) and not trouble and not pictures
             scan = _render(pdf_page, _OCR_DPI) if (trouble or layered) and ocr != "never" else None
-            page = page.replace(image=_render(pdf_page, _PICTURE_DPI) if images else None)
+            image = _render(pdf_page, _PICTURE_DPI) if images else None
+            page = page.replace(image=image, payment_codes=_payment_codes(pdf_page, page, graphics))
             pdf_page.close()
         except pdfium.PdfiumError as error:
             raise InputError(f"{name}: page {number} is damaged; select the other pages to read them") from error
-    if not trouble:
+    causes = [trouble.value] if trouble else list(dict.fromkeys(kind.value for kind, _ in pictures))
+    if not causes:
         return page if scan is None else with_picture_rules(page, scan), False
-    if scan is None:
-        return page.replace(warnings=(f'page {number}: {trouble.value}, and ocr is "never"',)), False
+    if ocr == "never":
+        return _warned(page, [f'page {number}: {cause}, and ocr is "never"' for cause in causes]), False
     try:
-        return with_scanned_words(page, scan, trouble, name), False
+        if trouble and scan is not None:
+            return with_scanned_words(page, scan, trouble, name, language), False
+        for view in views:
+            page = with_picture_words(page, view, name, language)
+        return page, False
     except MissingExtraError:
         if ocr == "always":
             raise
-        warning = str(MissingExtraError(f"page {number}: {trouble.value}, and reading it", "ocr"))
-        return page.replace(warnings=(warning,)), True
+        warnings = [str(MissingExtraError(f"page {number}: {cause}, and reading it", "ocr")) for cause in causes]
+        return _warned(page, warnings), True
+
+
+def _warned(page: Page, warnings: Sequence[str]) -> Page:
+    return page.replace(warnings=(*page.warnings, *warnings)) if warnings else page
+
+
+def _payment_codes(pdf_page: pdfium.PdfPage, page: Page, graphics: Graphics) -> tuple[PaymentCode, ...]:
+    places = code_places(box_array(graphics.pictures), np.concatenate([page.rules, page.fills, page.drawings]))
+    codes: dict[PaymentCode, PaymentCode] = {}
+    for place in places if len(places) and can_read_codes() else ():
+        side = max(place[2:] - place[:2])
+        view = cutout(pdf_page, place + np.array([-1, -1, 1, 1]) * (10 + 0.15 * side), _CODE_PIXELS / side)
+        for code in find_codes(view.image, view.on_page):
+            codes.setdefault(dataclasses.replace(code, box=(0, 0, 0, 0)), code)
+    return tuple(codes.values())
+
+
+def _in_points(document: pdfium.PdfDocument, index: int) -> pdfium.PdfPage:
+    """The page scaled by its /UserUnit, in memory only."""
+    unit, pdf_page = user_unit(document, index), _load(document, index)
+    if unit == 1:
+        return pdf_page
+    visible = [unit * side for side in pdf_page.get_bbox()]
+    raw.FPDFPage_TransFormWithClip(pdf_page, raw.FS_MATRIX(unit, 0, 0, unit, 0, 0), None)
+    pdf_page.set_mediabox(*visible)
+    pdf_page.set_cropbox(*visible)
+    pdf_page.close()
+    return document[index]
 
 
 def _load(document: pdfium.PdfDocument, index: int) -> pdfium.PdfPage:
@@ -121,8 +174,8 @@ def _load(document: pdfium.PdfDocument, index: int) -> pdfium.PdfPage:
     return document[index]
 
 
-def _printed_page(pdf_page: pdfium.PdfPage, number: int, where: str) -> tuple[Page, float]:
-    """What the page's content says, and the share of the page that pictures cover."""
+def _printed_page(pdf_page: pdfium.PdfPage, number: int, where: str) -> tuple[Page, Graphics, float]:
+    """What the page's content says and paints, and the share of the page that pictures cover."""
     size = np.array(pdf_page.get_size())
     if not np.all((size > 0) & (size <= limits.COORDINATE)):
         raise InputError(f"{where}: the page has no usable size")
@@ -133,7 +186,7 @@ def _printed_page(pdf_page: pdfium.PdfPage, number: int, where: str) -> tuple[Pa
     rules, fills, curves, pictures = (_cropped(box_array(boxes), size) if boxes else no_boxes() for boxes in shapes)
     shares = (pictures[:, 2:] - pictures[:, :2]).prod(1) / size.prod()
     drawings = np.concatenate([curves, pictures[shares < BACKDROP]])
-    return page.replace(rules=rules, fills=fills, drawings=drawings, number=number), float(shares.sum())
+    return page.replace(rules=rules, fills=fills, drawings=drawings, number=number), graphics, float(shares.sum())
 
 
 def _cropped(boxes: Float[np.ndarray, "box 4"], size: Float[np.ndarray, " 2"]) -> Float[np.ndarray, "kept 4"]:

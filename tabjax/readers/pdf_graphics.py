@@ -33,7 +33,6 @@ _object_bounds, _fill_colour = unchecked(raw.FPDFPageObj_GetBounds), unchecked(r
 _draw_mode, _count_segments = unchecked(raw.FPDFPath_GetDrawMode), unchecked(raw.FPDFPath_CountSegments)
 _segment_point, _segment_kind = unchecked(raw.FPDFPathSegment_GetPoint), unchecked(raw.FPDFPathSegment_GetType)
 _count_form_objects = unchecked(raw.FPDFFormObj_CountObjects)
-_pixel_size = unchecked(raw.FPDFImageObj_GetImagePixelSize)
 _clip_path = unchecked(raw.FPDFPageObj_GetClipPath, Handle)
 _clip_segment = unchecked(raw.FPDFClipPath_GetPathSegment, Handle)
 _count_clip_paths = unchecked(raw.FPDFClipPath_CountPaths)
@@ -56,7 +55,6 @@ class Graphics:
     fills: list[Box] = dataclasses.field(default_factory=list)
     curves: list[Box] = dataclasses.field(default_factory=list)
     pictures: list[Box] = dataclasses.field(default_factory=list)
-    picture_pixels: list[tuple[int, int]] = dataclasses.field(default_factory=list)  # Width and height.
     # Whatever may hide text or show it up: its box, its place in the order, and red, green, blue and opacity.
     areas: list[tuple[float, ...]] = dataclasses.field(default_factory=list)
     text_order: dict[int, int] = dataclasses.field(default_factory=dict)  # By the address of a text object.
@@ -133,12 +131,7 @@ def _collect(objects: Iterator[Handle], form: Form, depth: int, graphics: Graphi
         elif kind == raw.FPDF_PAGEOBJ_IMAGE:
             box = _mapped_box((0, 0, 1, 1), _matrix(item, outer))
             areas.append((*box, len(text_order), 0, 0, 0, PICTURE))
-            if _is_thin(box):
-                graphics.rules.append(box)
-            else:
-                graphics.pictures.append(box)
-                _pixel_size(item, *_TO_INTEGERS[:2])
-                graphics.picture_pixels.append((_INTEGERS[0], _INTEGERS[1]))
+            (graphics.rules if _is_thin(box) else graphics.pictures).append(box)
         elif kind == raw.FPDF_PAGEOBJ_SHADING:
             _object_bounds(item, *_TO_FLOATS)
             areas.append((*_mapped_box(_FLOATS[:4], outer), len(text_order), 0, 0, 0, GRADIENT))

@@ -15,16 +15,17 @@ import pypdfium2 as pdfium
 import pypdfium2.raw as raw
 from jaxtyping import Bool, Float, Int
 
+from tabjax.page import hull
 from tabjax.readers.pdf_calls import Handle, unchecked
 from tabjax.readers.pdf_glyphs import Glyphs
 from tabjax.readers.pdf_graphics import GRADIENT, PICTURE, Graphics, box_array, object_bounds, text_clips
+from tabjax.readers.pdf_rendering import cutout, left_out
 
 _ALIKE = 6  # Levels of 255 by which two colours may differ and look the same.
-_SCALE, _MOST_PIXELS = 1.5, 4e6  # Of the renderings.
+_SCALE = 1.5  # Pixels a point.
 _COPY_DISTANCE = 8  # Text objects. pdfium looks no further for copies.
 _MOST_PAIRS = 2_000_000  # Of glyphs and areas, compared at once.
 _fill_colour, _render_mode = unchecked(raw.FPDFPageObj_GetFillColor), unchecked(raw.FPDFTextObj_GetTextRenderMode)
-_set_active = unchecked(raw.FPDFPageObj_SetIsActive)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -217,35 +218,13 @@ def _rendered(
     pdf_page: pdfium.PdfPage, glyphs: Glyphs, chosen: Int[np.ndarray, " chosen"]
 ) -> tuple[Bool[np.ndarray, " chosen"], Bool[np.ndarray, " chosen"]]:
     """Whether the page looks the same without each glyph, and whether its place is of one colour."""
-    size = np.array(pdf_page.get_size())
-    boxes = np.nan_to_num(glyphs.boxes[chosen]).clip(0, np.tile(size, 2))
-    low, high = boxes[:, :2].min(0), boxes[:, 2:].max(0)
-    scale = min(_SCALE * max(1, 8 / np.median(glyphs.sizes[chosen])), (_MOST_PIXELS / (high - low + 1).prod()) ** 0.5)
-    if not scale * size.max() < 1e6:
-        return np.zeros(len(chosen), bool), np.zeros(len(chosen), bool)
-    corner = np.floor(low * scale).astype(int)
-    width, height = (np.ceil(high * scale).astype(int) - corner + 1).tolist()
-
-    def rendering() -> np.ndarray:
-        bitmap = pdfium.PdfBitmap.new_native(width, height, raw.FPDFBitmap_BGR)
-        bitmap.fill_rect((255, 255, 255, 255), 0, 0, width, height)
-        place = *(-corner).tolist(), *np.round(size * scale).astype(int).tolist()
-        raw.FPDF_RenderPageBitmap(bitmap, pdf_page, *place, 0, 0)
-        pixels = bitmap.to_numpy().astype(np.int16)
-        bitmap.close()
-        return pixels
-
-    handles = list(map(Handle, set(glyphs.objects(chosen).tolist()) - {0}))
-    shown = rendering()
-    try:
-        for item in handles:
-            _set_active(item, 0)
-        changes = np.abs(rendering() - shown)
-    finally:
-        for item in handles:
-            _set_active(item, 1)
+    boxes = np.nan_to_num(glyphs.boxes[chosen]).clip(0, pdf_page.get_size() * 2)
+    region, scale = np.array(hull(boxes)), _SCALE * max(1, 8 / max(np.median(glyphs.sizes[chosen]), 2))
+    shown = cutout(pdf_page, region, scale)
+    with left_out(glyphs.objects(chosen).tolist()):
+        changes = np.abs(cutout(pdf_page, region, scale).image.astype(np.int16) - shown.image)
     margins = 0.2 * (boxes[:, 2:] - boxes[:, :2]) * (1, 0.5)  # A neighbour's ink reaches into the box.
-    cores = (np.hstack([boxes[:, :2] + margins, boxes[:, 2:] - margins]) * scale).astype(int) - np.tile(corner, 2)
+    cores = shown.in_pixels(boxes + np.hstack([margins, -margins])).astype(int)
     places = [np.s_[y0 : y1 + 1, x0 : x1 + 1] for x0, y0, x1, y1 in cores.tolist()]
     unseen = np.array([changes[place].max() <= _ALIKE for place in places])
-    return unseen, np.array([np.ptp(shown[place], axis=(0, 1)).max() <= _ALIKE for place in places])
+    return unseen, np.array([np.ptp(shown.image[place]) <= _ALIKE for place in places])

@@ -22,9 +22,12 @@ _MAX_GAP = 1.5
 _MIN_CONTRAST = 15  # Grey levels.
 
 
-def ruling_lines(image: UInt8[np.ndarray, "y x"]) -> Float[np.ndarray, "rule 4"]:
-    """Thin boxes, in pixels, along the horizontal and vertical rules of an upright grey page."""
-    point = max(float(np.hypot(*image.shape)) / _PAGE_DIAGONAL, 1.0)
+def ruling_lines(image: UInt8[np.ndarray, "y x"], scale: float | None = None) -> Float[np.ndarray, "rule 4"]:
+    """Thin boxes, in pixels, along the horizontal and vertical rules of an upright grey page.
+
+    For a part of a page, `scale` gives the pixels to a point.
+    """
+    point = max(scale or float(np.hypot(*image.shape)) / _PAGE_DIAGONAL, 1.0)
     image = np.ascontiguousarray(image)
     across = _strokes(image, point)
     down = _strokes(cv2.transpose(image), point)[:, [1, 0, 3, 2]]

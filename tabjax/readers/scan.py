@@ -3,41 +3,81 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 import cv2
 import numpy as np
 from jaxtyping import Float, Int, UInt8
 
 from tabjax.page import Page
+from tabjax.readers import tesseract
+from tabjax.readers.legibility import is_unread, script_warnings
 from tabjax.readers.ocr import Reading, find_lines, read_line
 from tabjax.readers.rulings import ruling_lines
-from tabjax.readers.scan_words import CJK, line_words
+from tabjax.readers.scan_words import CJK, line_extent, line_words
 from tabjax.readers.straighten import Straightened, skew, straightened
 
 _LINE_CONFIDENCE, _STRAY_CONFIDENCE = 0.6, 0.9
 _MOST_STRAYS = 300  # More are the grain of a photograph.
-_SAMPLE_LINES = 4
+_SAMPLE_LINES, _MOST_SAMPLE_LINES = 4, 40
+_FOREIGN_WORD = re.compile(r"[^\W\d_\0-\u024f]{2}")
 
-Word = tuple[str, Float[np.ndarray, " 4"], float]  # Text, box and angle.
+
+class Word(NamedTuple):
+    text: str
+    box: Float[np.ndarray, " 4"]
+    angle: float
+    confidence: float  # That of its least certain character.
 
 
-def read_scan(scan: UInt8[np.ndarray, "y x"]) -> Page:
-    """Boxes are in the scan's pixels as it lies; each word's angle tells how that is."""
-    view, lines = _upright(scan)
-    rules = ruling_lines(view.image)
+class Line(NamedTuple):
+    box: Int[np.ndarray, " 4"]
+    quarters: int  # Turns that bring it upright.
+    crop: UInt8[np.ndarray, "y x"]  # Upright.
+    reading: Reading
+
+
+def read_scan(
+    scan: UInt8[np.ndarray, "y x"], where: str, language: str | None = None, scale: float | None = None
+) -> Page:
+    """Boxes are in the scan's pixels as it lies; each word's angle tells how that is.
+
+    For a part of a page, `scale` gives the pixels to a point.
+    """
+    languages = tesseract.tesseract_languages(language, where)
+    view, boxes = _upright(scan)
+    rules = ruling_lines(view.image, scale)
     image = _without_rules(view.image, rules)
-    words = [word for box in _split_at_rules(lines, rules) for word in _read_box(image, box, _LINE_CONFIDENCE)]
-    for box in _strays(image, _boxes(words)):
-        words += [word for word in _read_box(image, box, _STRAY_CONFIDENCE) if _is_plain(word[0])]
+    lines = _read_boxes(image, _split_at_rules(boxes, rules))
+    if languages:
+        words, warnings = _words_by_tesseract(lines, languages, where)
+    else:
+        words = [word for line in lines if line.reading.confidence >= _LINE_CONFIDENCE for word in _words(line)]
+        warnings = script_warnings([line.reading for line in lines], [_length(line) for line in lines])
+    for line in _read_boxes(image, _strays(image, _boxes(words))):
+        if line.reading.confidence >= _STRAY_CONFIDENCE:
+            words += [word for word in _words(line) if _is_plain(word.text)]
     words = _without_ornaments(words)
-    angles = np.array([(view.angle + angle) % 360 for _, _, angle in words], np.float32)
-    texts, boxes = tuple(text for text, _, _ in words), view.boxes_in_scan(_boxes(words))
-    return Page(scan.shape[1], scan.shape[0], texts, boxes, view.boxes_in_scan(rules), angles=angles)
+    return Page(
+        scan.shape[1],
+        scan.shape[0],
+        tuple(word.text for word in words),
+        view.boxes_in_scan(_boxes(words)),
+        view.boxes_in_scan(rules),
+        angles=np.array([(view.angle + word.angle) % 360 for word in words], np.float32),
+        confidences=np.array([word.confidence for word in words], np.float32),
+        warnings=warnings,
+    )
 
 
 def _boxes(words: list[Word]) -> Float[np.ndarray, "word 4"]:
-    return np.array([box for _, box, _ in words]).reshape(-1, 4)
+    return np.array([word.box for word in words]).reshape(-1, 4)
+
+
+def _length(line: Line) -> float:
+    return line.crop.shape[1] / len(line.crop)
 
 
 def _crop(image: UInt8[np.ndarray, "y x"], box: Int[np.ndarray, " 4"]) -> UInt8[np.ndarray, "h w"]:
@@ -51,13 +91,13 @@ def _upright(scan: UInt8[np.ndarray, "y x"]) -> tuple[Straightened, Int[np.ndarr
     width, height = (lines[:, 2:] - lines[:, :2]).T
     sideways = int(height[height > 2 * width].sum() > width[width > 2 * height].sum())
     aspects = height / width.clip(1) if sideways else width / height.clip(1)
-    sample = lines[np.argsort(np.abs(aspects - 8))[:_SAMPLE_LINES]]
-
-    def legibility(quarters: int) -> float:
-        readings = [read_line(np.rot90(_crop(view.image, box), quarters)) for box in sample]
-        return sum(reading.confidence**4 * len(reading.text) for reading in readings)
-
-    quarters = sideways + 2 * (legibility(sideways + 2) > 1.1 * legibility(sideways))
+    legibility = np.zeros(2)
+    for count, box in enumerate(lines[np.argsort(np.abs(aspects - 8))[:_MOST_SAMPLE_LINES]], 1):
+        readings = [read_line(np.rot90(_crop(view.image, box), sideways + turn)) for turn in (0, 2)]
+        legibility += [reading.confidence**4 * len(reading.text) for reading in readings]
+        if count >= _SAMPLE_LINES and np.ptp(legibility) > 20:  # In an unknown script only the numbers tell.
+            break
+    quarters = sideways + 2 * int(legibility[1] > 1.1 * legibility[0])
     if not quarters:
         return view, lines
     view = straightened(scan, view.angle + 90 * quarters)
@@ -87,22 +127,51 @@ def _split_at_rules(lines: Int[np.ndarray, "line 4"], rules: Float[np.ndarray, "
                 yield np.array([left, y0, right, y1])
 
 
-def _read_box(image: UInt8[np.ndarray, "y x"], box: Int[np.ndarray, " 4"], least_confidence: float) -> list[Word]:
-    crop = _crop(image, box)
-    if np.ptp(crop) < 20:
-        return []
-    readings: dict[int, Reading] = {
-        quarters: read_line(np.rot90(crop, quarters))
-        for quarters in ((0, 1, 3) if len(crop) > 2 * crop.shape[1] else (0,))
-    }
-    quarters = max(readings, key=lambda q: readings[q].confidence ** 4 * (len(readings[q].text) - 0.9 * bool(q)))
-    if readings[quarters].confidence < least_confidence:
-        return []
-    crop = np.ascontiguousarray(np.rot90(crop, quarters))
-    texts, boxes = line_words(crop, readings[quarters])
-    for turn in range(quarters):  # Back, clockwise.
-        boxes = boxes[:, [3, 0, 1, 2]] * (-1, 1, -1, 1) + np.array([1, 0, 1, 0]) * crop.shape[turn % 2]
-    return [(text, found + np.tile(box[:2], 2), 90.0 * quarters) for text, found in zip(texts, boxes, strict=True)]
+def _read_boxes(image: UInt8[np.ndarray, "y x"], boxes: Iterable[np.ndarray]) -> list[Line]:
+    lines = []
+    for box in boxes:
+        crop = _crop(image, box)
+        if np.ptp(crop) < 20:
+            continue
+        turns = (0, 1, 3) if len(crop) > 2 * crop.shape[1] else (0,)
+        readings = {quarters: read_line(np.rot90(crop, quarters)) for quarters in turns}
+        quarters = max(readings, key=lambda q: readings[q].confidence ** 4 * (len(readings[q].text) - 0.9 * bool(q)))
+        lines.append(Line(box, quarters, np.ascontiguousarray(np.rot90(crop, quarters)), readings[quarters]))
+    return lines
+
+
+def _words(line: Line) -> list[Word]:
+    texts, boxes = line_words(line.crop, line.reading)
+    starts = np.cumsum([0, *map(len, texts)])
+    return _placed(line, texts, boxes, [line.reading.certainties[a:b].min() for a, b in itertools.pairwise(starts)])
+
+
+def _placed(line: Line, texts: list[str], boxes: Float[np.ndarray, "word 4"], confidences: list[float]) -> list[Word]:
+    """Words whose boxes are in the line's upright crop, with boxes on the page."""
+    for turn in range(line.quarters):  # Back, clockwise.
+        boxes = boxes[:, [3, 0, 1, 2]] * (-1, 1, -1, 1) + np.array([1, 0, 1, 0]) * line.crop.shape[turn % 2]
+    found = zip(texts, boxes + np.tile(line.box[:2], 2), confidences, strict=True)
+    return [Word(text, box, 90.0 * line.quarters, confidence) for text, box, confidence in found]
+
+
+def _words_by_tesseract(lines: list[Line], languages: str, where: str) -> tuple[list[Word], tuple[str, ...]]:
+    """With a warning if it doubts many. The built-in recogniser keeps numbers and Latin text, which it reads better."""
+    words, doubts = [], []
+    for line, found in zip(lines, tesseract.read_lines([line.crop for line in lines], languages, where), strict=True):
+        texts, confidences = [word.text for word in found], [word.confidence for word in found]
+        sound = line.reading.confidence >= _STRAY_CONFIDENCE and not is_unread(line.reading, _length(line))
+        complete = len(line.reading.text) > 1.5 * _length(line) and line.reading.certainties.min() > _STRAY_CONFIDENCE
+        latin = not any(map(_FOREIGN_WORD.search, texts)) or (complete and not _FOREIGN_WORD.search(line.reading.text))
+        if sound and latin:
+            words += _words(line)
+            continue
+        if found:
+            top, bottom = line_extent(line.crop, "".join(texts))
+            words += _placed(line, texts, np.array([(w.left, top, w.right, bottom) for w in found]), confidences)
+        doubts.append(not found or np.mean(confidences) < _LINE_CONFIDENCE)
+    if sum(doubts) < max(3, 0.4 * len(doubts)):
+        return words, ()
+    return words, (f"Tesseract could not read {sum(doubts)} of {len(lines)} lines as {languages}; check ocr_language",)
 
 
 def _strays(image: UInt8[np.ndarray, "y x"], words: Float[np.ndarray, "word 4"]) -> Int[np.ndarray, "stray 4"]:
@@ -130,10 +199,10 @@ def _strays(image: UInt8[np.ndarray, "y x"], words: Float[np.ndarray, "word 4"])
 
 def _without_ornaments(words: list[Word]) -> list[Word]:
     """Dashed rules are read as bars, and icons on a page in another script as lone ideographs."""
-    words = [word for word in words if word[0].strip("|¦丨")]
-    if any(len(CJK.findall(text)) > 1 for text, _, _ in words):
+    words = [word for word in words if word.text.strip("|¦丨")]
+    if any(len(CJK.findall(word.text)) > 1 for word in words):
         return words
-    return [word for word in words if not CJK.fullmatch(word[0])]
+    return [word for word in words if not CJK.fullmatch(word.text)]
 
 
 def _is_plain(text: str) -> bool:

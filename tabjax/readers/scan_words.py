@@ -16,7 +16,7 @@ from tabjax.readers.pdf_glyphs import ASCENT, DESCENT
 _CAPITAL_HEIGHT, _SMALL_HEIGHT = 0.72, 0.53
 _SIDE_BEARING, _BEARING_OF_ONE = 0.04, 0.12  # A 1 is narrow but takes the width of any digit.
 _SURE_GAP, _LIKELY_GAP, _LEAST_GAP = 0.7, 0.26, 0.12
-_SMALL_LETTERS = re.compile("[acegmnopqrsuvwxyz]")
+_SMALL_LETTERS = re.compile("[acegmnopqrsuvwxyzав-ух-яαγεηικμνοπρστυχω]")
 # The network drops some spaces that the ink shows.
 _OFTEN_SPACED = re.compile(r"[a-hkm-z]{2}|\d[€£]|(?<=[A-Za-z]):\d")
 _WIDE_PUNCTUATION = str.maketrans("，：；（）％．－／＃", ",:;()%.-/#")
@@ -56,6 +56,13 @@ def line_words(crop: UInt8[np.ndarray, "y x"], reading: Reading) -> tuple[list[s
         boxes.append((x0, baseline, x1, baseline))
     texts = [text[start:stop] for start, stop in itertools.pairwise([*starts, len(text)])]
     return texts, np.array(boxes) + size * np.array([-_SIDE_BEARING, -ASCENT, _SIDE_BEARING, DESCENT])
+
+
+def line_extent(crop: UInt8[np.ndarray, "y x"], text: str) -> tuple[float, float]:
+    """The top and bottom of the boxes of a line's words."""
+    marks = _marks(crop)
+    baseline, size = _baseline_and_size(marks, text, len(crop)) if len(marks) else (0.72 * len(crop), 0.7 * len(crop))
+    return baseline - ASCENT * size, baseline + DESCENT * size
 
 
 def _marks(crop: UInt8[np.ndarray, "y x"]) -> np.ndarray:

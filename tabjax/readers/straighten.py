@@ -28,7 +28,7 @@ class Straightened:
 
 
 def straightened(scan: UInt8[np.ndarray, "y x"], angle: float) -> Straightened:
-    small = _shrunk(scan, _LONGEST_SIDE)
+    small = shrunk(scan, _LONGEST_SIDE)
     size = np.array(small.shape[::-1])
     turn = cv2.getRotationMatrix2D((0, 0), angle, 1)[:, :2]
     new_size = (np.abs(turn) @ size).round().astype(int)
@@ -42,7 +42,7 @@ def straightened(scan: UInt8[np.ndarray, "y x"], angle: float) -> Straightened:
 
 def skew(scan: UInt8[np.ndarray, "y x"]) -> float:
     """The small clockwise angle at which ink falls into the sharpest rows or columns."""
-    small = _shrunk(scan, 1400)
+    small = shrunk(scan, 1400)
     ink = cv2.morphologyEx(small, cv2.MORPH_BLACKHAT, np.ones((9, 9), np.uint8))
     y, x = np.nonzero(ink > 40)
     if len(x) < 100:
@@ -70,7 +70,7 @@ def scan_rules(scan: UInt8[np.ndarray, "y x"]) -> Float[np.ndarray, "rule 4"]:
     return view.boxes_in_scan(ruling_lines(view.image))
 
 
-def _shrunk(image: UInt8[np.ndarray, "y x"], longest: int) -> UInt8[np.ndarray, "y x"]:
+def shrunk(image: UInt8[np.ndarray, "y x"], longest: int) -> UInt8[np.ndarray, "y x"]:
     scale = longest / max(image.shape)
     size = [max(round(side * scale), 1) for side in image.shape[::-1]]
     return image if scale >= 1 else cv2.resize(image, size, interpolation=cv2.INTER_AREA)

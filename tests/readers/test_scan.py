@@ -77,7 +77,9 @@ def test_a_text_layer_is_used_with_the_rules_of_the_picture():
 
 
 def test_images_reach_ocr_as_a_viewer_shows_them(monkeypatch):
-    monkeypatch.setattr(images, "scanned_page", lambda image, name: Page(*image.shape[::-1], (), no_boxes()))
+    monkeypatch.setattr(
+        images, "scanned_page", lambda image, *_, **__: Page(*image.shape[::-1], (), no_boxes(), image=image)
+    )
     turned = Image.Exif()
     turned[0x0112] = 6
     ink = Image.merge("LA", [Image.new("L", PICTURE.size), Image.fromarray(255 - PRINTED.image)])
