@@ -12,8 +12,7 @@ from tabjax.decode.findings import Findings
 from tabjax.decode.invoice import page_evidence
 from tabjax.decode.invoice.carried_head import head_of, with_items_under
 from tabjax.decode.regions.clustering import page_regions
-from tabjax.decode.tables.detection import page_tables
-from tabjax.decode.tables.grid import table_of
+from tabjax.decode.tables.detection import table_of, tables_and_warnings
 from tabjax.document import Box
 from tabjax.geometry.upright import View
 from tabjax.inference.scores import Scorer
@@ -28,12 +27,14 @@ class NetworkFinder:
         head, number = None, None
         for view, scores in self.scorer.scored(views):
             page = view.page
-            tables = [table_of(page, scores, np.arange(len(page)))] if area else page_tables(page, scores)
+            tables, warnings = (
+                ([table_of(page, scores, np.arange(len(page)))], []) if area else tables_and_warnings(page, scores)
+            )
             if head and (carried := with_items_under(head, page, scores, tables, self.scorer.scores)):
-                scores, tables = carried, page_tables(page, carried)
+                scores, (tables, warnings) = carried, tables_and_warnings(page, carried)
             elif not area:
                 head = head_of(page, tables)
-            found = Findings.of(view, tables)
+            found = Findings.of(view, tables, warnings)
             # Fields know only their page, so only a page's main direction can hold any.
             if page.number != number and (evidence := page_evidence(page, scores)):
                 regions = page_regions(page, self.scorer.outlined(page, scores))

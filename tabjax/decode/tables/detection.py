@@ -1,104 +1,110 @@
-"""Which words form which table."""
+"""A page's tables: the best of the rival proposals, each accepted or refused, with its confidence."""
 
 from __future__ import annotations
+
+import dataclasses
+import math
+from collections.abc import Sequence
 
 import numpy as np
 from jaxtyping import Float, Int
 
-from tabjax.decode.pooling import best_run, clusters, distinct_pairs, log_odds, members
-from tabjax.decode.tables.grid import table_of
+from tabjax.decode.logistic import Logistic
+from tabjax.decode.tables.captions import captions
+from tabjax.decode.tables.dividers import dividing_rules
+from tabjax.decode.tables.doubts import doubts_of
+from tabjax.decode.tables.features import evidence_of
+from tabjax.decode.tables.grid import structures
+from tabjax.decode.tables.judges import Judges, released_judges
+from tabjax.decode.tables.neighbourhood import Neighbourhood, neighbourhood_of
+from tabjax.decode.tables.proposals import Proposal, page_proposals
+from tabjax.decode.tables.structure import Structure, holds_line_items, table_from
 from tabjax.document import Table
 from tabjax.geometry.boxes import text_height
-from tabjax.geometry.lines import text_lines
-from tabjax.geometry.walls import FAR, enclosing_walls
-from tabjax.inference.scores import SAME_TABLE, Scores
-from tabjax.page import Page, hull
+from tabjax.geometry.lines import joined_text
+from tabjax.inference.scores import Scores
+from tabjax.page import Page
 
-_FEWEST_WORDS = 4
-_LEAST_BELIEF = 0.7  # The mean probability of a table's words.
+_NEARLY_ACCEPTED = 0.25
+_WORDS_QUOTED = 6
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class Candidate:
+    structure: Structure
+    features: dict[str, float]
+    sureness: Float[np.ndarray, " cell"]
 
 
 def page_tables(page: Page, scores: Scores) -> list[Table]:
     """From the top of the page down. No word is in two tables."""
-    tables = [table_of(page, scores, words) for words in table_words(page, scores)]
-    grids = [table for table in tables if table.n_columns > 1 and (table.n_rows > 1 or table.kind == "line_items")]
-    return sorted(grids, key=lambda table: (table.box[1], table.box[0]))
+    return tables_and_warnings(page, scores)[0]
 
 
-def table_words(page: Page, scores: Scores) -> list[Int[np.ndarray, " member"]]:
-    likely = scores.table > 0.5
-    if likely.sum() < _FEWEST_WORDS:
-        return []
-    own = np.where(likely, np.arange(len(page)), -1)
-    pairs = distinct_pairs(own[:, None], own[scores.neighbours])
-    groups = clusters(len(page), pairs, log_odds(scores.relate(pairs)[:, SAME_TABLE]))
+def tables_and_warnings(page: Page, scores: Scores, judges: Judges | None = None) -> tuple[list[Table], list[str]]:
+    judges = judges or released_judges()
+    accepted, warnings = [], []
+    free = np.ones(len(page), bool)
+    for winner in winners(page_candidates(page, scores), judges.choice):
+        probability, words = judges.acceptance.probability(winner.features), winner.structure.words
+        if probability > 0.5 or holds_line_items(scores, winner.structure):
+            accepted.append(winner)
+            free[words] = False
+        elif probability > _NEARLY_ACCEPTED:
+            warnings.append(f"page {page.number}: the text at {_quoted(page, words)} may be a table; it was left out")
+    tables = [_table(page, scores, winner, judges) for winner in accepted]
+    tables.sort(key=lambda table: (table.box[1], table.box[0]))
     centres = (page.boxes[:, :2] + page.boxes[:, 2:]) / 2
-    odds = log_odds(scores.table)
-    unit = text_height(page.boxes)
-    walls = enclosing_walls(centres / unit, page.rules / unit)
-    found = [words for words in members(groups) if len(words) >= _FEWEST_WORDS]
-    seeds = sorted(
-        (part for words in found for part in _unstacked(page, scores, words, centres)), key=len, reverse=True
-    )
-    seeded = np.zeros(len(page), bool)
-    for words in seeds:
-        seeded[words] = True
-    taken = np.zeros(len(page), bool)
-    tables = []
-    for seed in seeds:
-        seed = seed[~taken[seed]]
-        if len(seed) < _FEWEST_WORDS:
-            continue
-        gains = np.where(taken, -6.0, np.where(seeded, 0.0, odds))
-        gains[seed] = odds[seed]
-        near = np.flatnonzero(_within(centres, hull(page.boxes[seed])))
-        box = hull(page.boxes[_best_rectangle(page, near, gains)])
-        words = np.flatnonzero(_within(centres, box) & ~taken)
-        if len(words) >= _FEWEST_WORDS and scores.table[words].mean() >= _LEAST_BELIEF:
-            box = hull(page.boxes[np.union1d(words, _ruled_in(words, walls))])
-            words = np.flatnonzero(_within(centres, box) & ~taken)
-            taken[words] = True
-            tables.append(words)
-    return tables
+    for table in tables:
+        stray = np.flatnonzero(free & ((centres >= table.box[:2]) & (centres <= table.box[2:])).all(1))
+        if len(stray):
+            warnings.append(f"page {page.number}: words within a table are in no cell: {_quoted(page, stray)}")
+    titles = captions(page, [table.box for table in tables], free, text_height(page.boxes))
+    return [dataclasses.replace(table, caption=title) for table, title in zip(tables, titles, strict=True)], warnings
 
 
-def _unstacked(page: Page, scores: Scores, words: np.ndarray, centres: np.ndarray) -> list[np.ndarray]:
-    """Cuts where a line that is in no table, such as a caption, is followed by a header: look-alike tables attract."""
-    near = np.flatnonzero(_within(centres, hull(page.boxes[words])))
-    lines = [near[line] for line in text_lines(page.boxes[near])]
-    cuts = [
-        centres[line, 1].mean()
-        for line, following in zip(lines, lines[1:], strict=False)
-        if scores.table[line].mean() < 0.5 < scores.header[following].mean()
-    ]
-    return [words[part] for part in members(np.searchsorted(cuts, centres[words, 1]))]
+def table_of(page: Page, scores: Scores, words: Int[np.ndarray, " member"]) -> Table:
+    """A valid grid with each of `words` in exactly one cell, for words that are known to be one table."""
+    judges, known = released_judges(), np.isin(np.arange(len(page)), words)
+    scores, unit = dataclasses.replace(scores, table=known.astype(np.float32)), text_height(page.boxes)
+    page = page.replace(rules=dividing_rules(page, unit))
+    around = neighbourhood_of(page, scores, known, unit)
+    proposals = [Proposal(found, {"network_words"}) for found in structures(page, scores, around, np.sort(words))]
+    proposals[0].sources.add("network_cells")
+    (winner,) = winners([_candidate(page, scores, around, proposal) for proposal in proposals], judges.choice)
+    return _table(page, scores, winner, judges)
 
 
-def _ruled_in(words: np.ndarray, walls: Float[np.ndarray, "word side 3"]) -> Int[np.ndarray, " member"]:
-    """The words of the ruled rows that `words` lie in. A framed caption or note is no row: no rule divides it."""
-    boxed = np.flatnonzero(np.abs(walls[..., 0]).max(1) < FAR)
-    if not len(boxed):
-        return boxed
-    numbers: dict[tuple[float, ...], int] = {}
-    above_and_below = walls[boxed][:, [1, 3]].reshape(-1, 6).tolist()
-    bands = np.array([numbers.setdefault(tuple(pair), len(numbers)) for pair in above_and_below])
-    own = np.bincount(words, minlength=len(walls))
-    rows = [row for row in (boxed[band] for band in members(bands)) if own[row].any() and np.ptp(walls[row, 0, 0]) > 0]
-    # One such band may be a page's frame around two columns of text.
-    return np.concatenate(rows) if len(rows) > 1 else boxed[:0]
+def page_candidates(page: Page, scores: Scores) -> list[Candidate]:
+    proposals, around = page_proposals(page, scores)
+    return [_candidate(page, scores, around, proposal) for proposal in proposals]
 
 
-def _within(centres: np.ndarray, box: tuple[float, ...]) -> np.ndarray:
-    return np.minimum(centres - box[:2], box[2:] - centres).min(1) >= 0
+def winners(candidates: Sequence[Candidate], choice: Logistic) -> list[Candidate]:
+    """The best candidate, then the best that shares no word with it, and so on, each with the feature "rivals"."""
+    standing = sorted(((choice.log_odds(c.features), c) for c in candidates), key=lambda entry: -entry[0])
+    found = []
+    while standing:
+        (best, winner), *others = standing
+        clashes = [np.isin(other.structure.words, winner.structure.words).any() for _, other in others]
+        rivalry = sum(math.exp(odds - best) for (odds, _), clash in zip(others, clashes, strict=True) if clash)
+        found.append(dataclasses.replace(winner, features=winner.features | {"rivals": math.log1p(10 * rivalry)}))
+        standing = [entry for entry, clash in zip(others, clashes, strict=True) if not clash]
+    return found
 
 
-def _best_rectangle(page: Page, words: np.ndarray, gains: np.ndarray) -> np.ndarray:
-    """Trims whole lines, then the sides, so that a stray word in a caption or in prose does not pull those in."""
-    lines = np.empty(len(words), int)
-    for number, line in enumerate(text_lines(page.boxes[words])):
-        lines[line] = number
-    first, last = best_run(lines, gains[words])
-    words = words[(lines >= first) & (lines <= last)]
-    xs = page.boxes[words, 0] + page.boxes[words, 2]
-    left, right = best_run(xs, gains[words])
-    return words[(xs >= left) & (xs <= right)]
+def _candidate(page: Page, scores: Scores, around: Neighbourhood, proposal: Proposal) -> Candidate:
+    evidence = evidence_of(page, scores, around, proposal.structure)
+    features = evidence.features | dict.fromkeys(sorted(proposal.sources), 1.0)
+    features |= {"missed_share": proposal.missed_share, "ruled_parts": proposal.ruled_parts}
+    return Candidate(proposal.structure, features, evidence.sureness)
+
+
+def _table(page: Page, scores: Scores, winner: Candidate, judges: Judges) -> Table:
+    table = table_from(page, scores, winner.structure, judges.exactness.probability(winner.features), winner.sureness)
+    return dataclasses.replace(table, doubts=doubts_of(table, winner.features, judges.exactness))
+
+
+def _quoted(page: Page, words: Int[np.ndarray, " member"]) -> str:
+    texts = joined_text(page, words).split()
+    return '"' + " ".join(texts[:_WORDS_QUOTED]) + (' ..."' if len(texts) > _WORDS_QUOTED else '"')

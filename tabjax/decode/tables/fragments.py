@@ -9,7 +9,8 @@ import re
 import numpy as np
 from jaxtyping import Bool, Float, Int
 
-from tabjax.decode.pooling import clusters, distinct_pairs, log_odds, members
+from tabjax.decode.pooling import clusters, log_odds, members
+from tabjax.decode.tables.neighbourhood import Neighbourhood
 from tabjax.geometry.neighbours import LEFT, RIGHT
 from tabjax.inference.scores import SAME_CELL, SAME_COLUMN, SAME_ROW, Scores
 from tabjax.page import Page
@@ -31,14 +32,15 @@ class Fragments:
         return (self.boxes[:, :2] + self.boxes[:, 2:]) / 2
 
 
-def fragments_of(page: Page, scores: Scores, words: Int[np.ndarray, " member"]) -> Fragments:
+def fragments_of(page: Page, scores: Scores, around: Neighbourhood, words: Int[np.ndarray, " member"]) -> Fragments:
     local = np.full(len(page), -1)
     local[words] = np.arange(len(words))
-    pairs = distinct_pairs(local[words, None], local[scores.neighbours[words][:, [LEFT, RIGHT]]])
+    beside = around.facing[:, 1] & ~around.parted[:, 1] & (local[around.pairs] >= 0).all(1)
+    pairs, relations = local[around.pairs[beside]], around.relations[beside]
     # A word beside two lines, centred between them, would join both into one fragment.
     middles, heights = page.boxes[words][:, 1::2].mean(1), page.boxes[words, 3] - page.boxes[words, 1]
-    pairs = pairs[np.abs(np.diff(middles[pairs])[:, 0]) < 0.45 * heights[pairs].max(1)]
-    groups = clusters(len(words), pairs, same_cell_odds(scores.relate(words[pairs])))
+    level = np.abs(np.diff(middles[pairs])[:, 0]) < 0.45 * heights[pairs].max(1)
+    groups = clusters(len(words), pairs[level], same_cell_odds(relations[level]))
     of_word = np.full(len(page), -1)
     of_word[words] = groups
     parts = [words[part] for part in members(groups)]

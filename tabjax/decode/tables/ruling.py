@@ -28,8 +28,19 @@ class Ruling:
         walls = enclosing_walls(centres / unit, rules / unit)[..., 0] * unit
         self._positions, self._before, self._after = centres[:, ::-1], walls[:, [1, 0]], walls[:, [3, 2]]
         crossing = np.abs(homes[neighbours[:, 0]] - homes[neighbours[:, 1]]) == 1
-        shares = (crossing & self.parted(neighbours)).sum(0) / np.maximum(crossing.sum(0), 1)
-        self.pulls = _STRONGEST_PULL * np.maximum(2 * shares - 1, 0)
+        parted = self.parted(neighbours)
+        self.shares = (crossing & parted).sum(0) / np.maximum(crossing.sum(0), 1)
+        self.pulls = _STRONGEST_PULL * np.maximum(2 * self.shares - 1, 0)
+        self.disputed = ((homes[neighbours[:, 0]] != homes[neighbours[:, 1]]) != parted).any(0)
+
+    def open_sides(self, homes: Int[np.ndarray, "fragment 2"]) -> Bool[np.ndarray, "fragment 2"]:
+        """Whether the rule is missing between each fragment and a neighbouring row, and a neighbouring column."""
+        found = []
+        for axis, lines in enumerate(homes.T):
+            places = np.bincount(lines, self._positions[:, axis]) / np.bincount(lines)
+            places = np.concatenate([[-np.inf], places, [np.inf]])
+            found.append((places[lines] > self._before[:, axis]) | (places[lines + 2] < self._after[:, axis]))
+        return np.column_stack(found)
 
     def parted(self, pairs: Int[np.ndarray, "pair 2"], either: bool = True) -> Bool[np.ndarray, "pair 2"]:
         """Whether the second lies beyond the first's rules (or, with `either`, the reverse), in y and in x."""

@@ -11,9 +11,8 @@ from jaxtyping import Float, Int
 from tabjax.decode.pooling import log_odds
 from tabjax.decode.tables.fragments import Fragments
 from tabjax.decode.tables.ruling import Ruling
+from tabjax.decode.tables.structure import Extent
 from tabjax.inference.scores import SAME_COLUMN, SAME_ROW, Scores
-
-Extent = tuple[int, int, int, int]  # First row, last row, first column, last column.
 
 _WITNESSES = 4  # Fragments of a row or column that are asked whether a cell reaches into it.
 _MAY_SPAN = 0.05
@@ -62,9 +61,11 @@ def grow_into_blanks(
     """Gives each blank slot to the cell beside it that is most surely in its row and column, if any is."""
     in_header = np.bincount(slots.cell_of, scores.header[fragments.spokesmen] - 0.5, len(homes)) > 0
     spans = _span_beliefs(slots, fragments, homes, in_header)
+    unruled = np.zeros(spans.shape, bool)
+    np.logical_or.at(unruled, slots.cell_of, ruling.open_sides(homes) & (ruling.pulls > 0))
     offers = [
         (cell, axis, line, pairs)
-        for cell, axis, line in _blank_lines(slots, np.maximum(spans, ruling.pulls > 0))
+        for cell, axis, line in _blank_lines(slots, np.maximum(spans, unruled))
         if len(pairs := _witnesses(slots, fragments, homes, cell, axis, line))
     ]
     if not offers:

@@ -5,8 +5,7 @@ import pytest
 
 from tabjax.decode.regions.clustering import page_regions
 from tabjax.decode.tables.continuation import continued, placed
-from tabjax.decode.tables.detection import page_tables
-from tabjax.decode.tables.grid import table_of
+from tabjax.decode.tables.detection import page_tables, table_of
 from tabjax.page import NONE, REGION_KINDS, Labels, Page
 from tests.oracle import oracle_scores
 from tests.pages import assert_valid_grid, filled_cells, grid_page, plain_cells, scattered_boxes

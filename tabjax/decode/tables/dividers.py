@@ -1,0 +1,51 @@
+"""The rules that can divide cells: not underlines, nor lines that run through the text, as a watermark's do."""
+
+from __future__ import annotations
+
+import numpy as np
+from jaxtyping import Bool, Float
+
+from tabjax.geometry.walls import horizontal_walls, vertical_walls
+from tabjax.page import Page
+
+_MOST_ENTRIES = 2**22  # Of walls by words. Beyond it the page is a drawing.
+_STRUCK_SHARE = 0.25  # Of a line's length. Less may be a long text that overflows its cell.
+_UNDERLINED_SHARE = 0.7
+
+
+def dividing_rules(page: Page, unit: float) -> Float[np.ndarray, "rule 4"]:
+    """With their pieces joined."""
+    if not len(page.rules):
+        return page.rules
+    boxes, level, upright = page.boxes / unit, horizontal_walls(page.rules / unit), vertical_walls(page.rules / unit)
+    if (len(level) + len(upright)) * len(boxes) <= _MOST_ENTRIES:
+        x0, y0, x1, y1 = boxes.T
+        height = y1 - y0
+        level = level[~_strikes(level, y0 + 0.3 * height, y1 - 0.3 * height, x0, x1) & ~_underlines(level, boxes)]
+        upright = upright[~_strikes(upright, x0 + 0.5, x1 - 0.5, y0, y1)]
+    return np.vstack([level[:, [1, 0, 2, 0]], upright[:, [0, 1, 0, 2]]]) * unit
+
+
+def _touches(
+    walls: Float[np.ndarray, "wall 3"], low: np.ndarray, high: np.ndarray, start: np.ndarray, end: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, Float[np.ndarray, " wall"]]:
+    """Pairs of a wall and a word between whose `low` and `high` it runs, and the share of each wall that does."""
+    wall, word = np.nonzero((walls[:, :1] > low) & (walls[:, :1] < high))
+    lengths = np.minimum(walls[wall, 2], end[word]) - np.maximum(walls[wall, 1], start[word])
+    shares = np.bincount(wall, lengths.clip(0), len(walls)) / (walls[:, 2] - walls[:, 1])
+    return wall[lengths > 0], word[lengths > 0], shares
+
+
+def _strikes(walls: Float[np.ndarray, "wall 3"], *cores: np.ndarray) -> Bool[np.ndarray, " wall"]:
+    return _touches(walls, *cores)[2] > _STRUCK_SHARE
+
+
+def _underlines(walls: Float[np.ndarray, "wall 3"], boxes: Float[np.ndarray, "word 4"]) -> Bool[np.ndarray, " wall"]:
+    """An underline begins where a word does and ends near one's end. A cell's rule reaches beyond its text."""
+    x0, y0, x1, y1 = boxes.T
+    wall, word, shares = _touches(walls, y1 - 0.3 * (y1 - y0), y1 + 0.1, x0, x1)
+    begins, ends = (
+        np.bincount(wall, np.abs(walls[wall, side] - edge[word]) < slack, len(walls)) > 0
+        for side, edge, slack in ((1, x0, 0.15), (2, x1, 0.4))
+    )
+    return begins & ends & (shares > _UNDERLINED_SHARE)

@@ -1,0 +1,91 @@
+"""Which words form which table, as the network sees it."""
+
+from __future__ import annotations
+
+import numpy as np
+from jaxtyping import Float, Int
+
+from tabjax.decode.pooling import best_run, clusters, log_odds, members
+from tabjax.decode.tables.neighbourhood import Neighbourhood
+from tabjax.geometry.lines import text_lines
+from tabjax.geometry.walls import FAR
+from tabjax.inference.scores import SAME_TABLE, Scores
+from tabjax.page import Page, hull
+
+_FEWEST_WORDS = 4
+_LEAST_BELIEF = 0.5  # The mean probability of a table's words.
+
+
+def table_words(page: Page, scores: Scores, around: Neighbourhood) -> list[Int[np.ndarray, " member"]]:
+    likely = scores.table > 0.5
+    if likely.sum() < _FEWEST_WORDS:
+        return []
+    voting = likely[around.pairs].all(1)
+    groups = clusters(len(page), around.pairs[voting], log_odds(around.relations[voting, SAME_TABLE]))
+    centres, walls, odds = around.centres, around.walls, log_odds(scores.table)
+    found = [words for words in members(groups) if len(words) >= _FEWEST_WORDS]
+    seeds = sorted(
+        (part for words in found for part in _unstacked(page, scores, words, centres)), key=len, reverse=True
+    )
+    seeded = np.zeros(len(page), bool)
+    for words in seeds:
+        seeded[words] = True
+    taken = np.zeros(len(page), bool)
+    tables = []
+    for seed in seeds:
+        seed = seed[~taken[seed]]
+        if len(seed) < _FEWEST_WORDS:
+            continue
+        gains = np.where(taken, -6.0, np.where(seeded, 0.0, odds))
+        gains[seed] = odds[seed]
+        near = np.flatnonzero(_within(centres, hull(page.boxes[seed])))
+        box = hull(page.boxes[_best_rectangle(page, near, gains)])
+        words = np.flatnonzero(_within(centres, box) & ~taken)
+        if len(words) >= _FEWEST_WORDS and scores.table[words].mean() >= _LEAST_BELIEF:
+            box = hull(page.boxes[np.union1d(words, _ruled_in(words, walls))])
+            words = np.flatnonzero(_within(centres, box) & ~taken)
+            taken[words] = True
+            tables.append(words)
+    return tables
+
+
+def _unstacked(page: Page, scores: Scores, words: np.ndarray, centres: np.ndarray) -> list[np.ndarray]:
+    """Cuts where a line that is in no table, such as a caption, is followed by a header: look-alike tables attract."""
+    near = np.flatnonzero(_within(centres, hull(page.boxes[words])))
+    lines = [near[line] for line in text_lines(page.boxes[near])]
+    cuts = [
+        centres[line, 1].mean()
+        for line, following in zip(lines, lines[1:], strict=False)
+        if scores.table[line].mean() < 0.5 < scores.header[following].mean()
+    ]
+    return [words[part] for part in members(np.searchsorted(cuts, centres[words, 1]))]
+
+
+def _ruled_in(words: np.ndarray, walls: Float[np.ndarray, "word side 3"]) -> Int[np.ndarray, " member"]:
+    """The words of the ruled rows that `words` lie in. A framed caption or note is no row: no rule divides it."""
+    boxed = np.flatnonzero(np.abs(walls[..., 0]).max(1) < FAR)
+    if not len(boxed):
+        return boxed
+    numbers: dict[tuple[float, ...], int] = {}
+    above_and_below = walls[boxed][:, [1, 3]].reshape(-1, 6).tolist()
+    bands = np.array([numbers.setdefault(tuple(pair), len(numbers)) for pair in above_and_below])
+    own = np.bincount(words, minlength=len(walls))
+    rows = [row for row in (boxed[band] for band in members(bands)) if own[row].any() and np.ptp(walls[row, 0, 0]) > 0]
+    # One such band may be a page's frame around two columns of text.
+    return np.concatenate(rows) if len(rows) > 1 else boxed[:0]
+
+
+def _within(centres: np.ndarray, box: tuple[float, ...]) -> np.ndarray:
+    return np.minimum(centres - box[:2], box[2:] - centres).min(1) >= 0
+
+
+def _best_rectangle(page: Page, words: np.ndarray, gains: np.ndarray) -> np.ndarray:
+    """Trims whole lines, then the sides, so that a stray word in a caption or in prose does not pull those in."""
+    lines = np.empty(len(words), int)
+    for number, line in enumerate(text_lines(page.boxes[words])):
+        lines[line] = number
+    first, last = best_run(lines, gains[words])
+    words = words[(lines >= first) & (lines <= last)]
+    xs = page.boxes[words, 0] + page.boxes[words, 2]
+    left, right = best_run(xs, gains[words])
+    return words[(xs >= left) & (xs <= right)]

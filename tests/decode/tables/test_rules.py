@@ -1,0 +1,111 @@
+import dataclasses
+
+import numpy as np
+import pytest
+
+from tabjax.decode.logistic import Logistic
+from tabjax.decode.tables.bands import banded_words
+from tabjax.decode.tables.detection import page_tables, tables_and_warnings
+from tabjax.decode.tables.dividers import dividing_rules
+from tabjax.decode.tables.judges import released_judges
+from tabjax.decode.tables.lattice import lattices
+from tabjax.decode.tables.structure import table_from
+from tabjax.page import hull
+from tests.oracle import oracle_scores
+from tests.pages import assert_valid_grid, filled_cells, grid_page, plain_cells
+
+SPANNING = {**plain_cells(4, 3), (0, 0, 1, 2): "Both", (2, 3, 0, 0): "Tall"}
+SPANNING = {k: text for k, text in SPANNING.items() if text not in ("r0 c1", "r0 c2", "r2 c0", "r3 c0")}
+
+
+def cell_boxes(cells):
+    return np.array([[50 + 90 * c0, 100 + 30 * r0, 140 + 90 * c1, 130 + 30 * r1] for r0, r1, c0, c1 in cells], float)
+
+
+def sides(boxes):
+    return boxes[:, [0, 1, 2, 1, 0, 3, 2, 3, 0, 1, 0, 3, 2, 1, 2, 3]].reshape(-1, 4)
+
+
+def ruled(cells):
+    return grid_page(cells).replace(rules=sides(cell_boxes(cells)))
+
+
+def drawn_tables(page):
+    scores = oracle_scores(page)
+    return [table_from(page, scores, found, 1, np.ones(len(found.extents))) for found in lattices(page, 10)]
+
+
+@pytest.mark.parametrize("drawing", ["rules", "no outer verticals", "fills", "spaced fills"])
+def test_closed_cells_are_read_with_their_spans(drawing):
+    boxes = cell_boxes(SPANNING)
+    lines = sides(boxes)
+    graphics = {
+        "rules": {"rules": lines},
+        "no outer verticals": {"rules": lines[(lines[:, 2] > 50) & (lines[:, 0] < 320)]},
+        "fills": {"fills": boxes},
+        "spaced fills": {"fills": boxes + (2, 2, -2, -2)},
+    }
+    (table,) = drawn_tables(grid_page(SPANNING).replace(**graphics[drawing]))
+    assert filled_cells(table) == SPANNING
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_any_rules_give_a_valid_grid_with_every_word_once(seed):
+    page = ruled(plain_cells(5, 4))
+    page = page.replace(rules=page.rules[np.random.default_rng(seed).random(len(page.rules)) < 0.5])
+    for table in drawn_tables(page):
+        assert_valid_grid(table)
+    found = [word for table in page_tables(page, oracle_scores(page)) for c in table.cells for word in c.text.split()]
+    assert sorted(found) == sorted(page.texts)
+
+
+def test_a_grid_supplies_the_rows_that_the_network_left_out():
+    page = ruled(plain_cells(6, 3))
+    scores = dataclasses.replace(oracle_scores(page), table=np.where(page.labels.cell[:, 0] % 5, 0.99, 0.4))
+    (table,) = page_tables(page, scores)
+    assert filled_cells(table) == plain_cells(6, 3)
+
+
+def test_rules_around_groups_of_rows_give_way_to_a_sure_network():
+    page = grid_page(plain_cells(9, 3))
+    page = page.replace(rules=sides(cell_boxes([(r, r + 2, c, c) for r in (0, 3, 6) for c in range(3)])))
+    (table,) = page_tables(page, oracle_scores(page))
+    assert filled_cells(table) == plain_cells(9, 3)
+
+
+def test_a_refused_table_warns_only_if_it_was_likely():
+    page = ruled(plain_cells(3, 3))
+
+    def outcome(odds):
+        judges = dataclasses.replace(released_judges(), acceptance=Logistic(odds, {}))
+        return tables_and_warnings(page, oracle_scores(page), judges)
+
+    assert outcome(-0.3) == ([], ['page 1: the text at "r0 c0 r0 c1 r0 c2 ..." may be a table; it was left out'])
+    assert outcome(-5) == ([], [])
+
+
+def test_words_in_the_box_of_a_table_but_in_no_cell_are_reported():
+    page = ruled({**plain_cells(3, 3), (0, 0, 2, 2): "overflowing" * 3, (2, 2, 3, 3): "stamp"})
+    stamp = page.texts.index("stamp")
+    page.boxes[stamp, ::2] = 325, 345
+    page = page.replace(rules=sides(cell_boxes(plain_cells(3, 3))))
+    judges = dataclasses.replace(released_judges(), choice=Logistic(0, {"lattice_cells": 1}))
+    (table,), warnings = tables_and_warnings(page, oracle_scores(page), judges)
+    assert "stamp" not in filled_cells(table).values()
+    assert warnings == ['page 1: words within a table are in no cell: "stamp"']
+
+
+def test_horizontal_rules_of_two_widths_outline_two_tables():
+    page = grid_page(plain_cells(3, 4))
+    rules = [[x0, y, x1, y] for x0, x1 in ((50, 225), (235, 410)) for y in (100, 130, 190)]
+    page = page.replace(rules=np.array(rules, float))
+    found = [set(page.labels.cell[words, 2].tolist()) for words in banded_words(page, oracle_scores(page), 10)]
+    assert found == [{0, 1}, {2, 3}]
+
+
+def test_underlines_and_lines_through_the_text_divide_nothing():
+    page = grid_page({(row, row, 0, 0): "several words\nof prose here" for row in range(3)})
+    x0, _, x1, y1 = hull(page.boxes[:2])
+    underline, through, border = [x0, y1 - 1, x1, y1 - 1], [x0 + 15, 100, x0 + 15, 190], [50, 130, 140, 130]
+    page = page.replace(rules=np.array([underline, through, border], float))
+    assert dividing_rules(page, 10).tolist() == [border]
