@@ -82,7 +82,8 @@ def test_an_invoice_is_corrected_confirmed_and_summarised(new_tab, tmp_path):
     expect(value(tab, "Sender")).to_have_value("<b>Oak & Co</b>")
     expect(tab.locator(".row small").first).to_contain_text("<b>Oak & Co</b>")
     tab.keyboard.press("n")  # To the doubtful number.
-    tab.keyboard.type("R-7002\t")
+    tab.keyboard.type("R-7002")
+    tab.keyboard.press("Tab")
     settled(tab)
     expect(value(tab, "Issued")).to_be_focused()
     click(tab, 135, 50)  # On "March".
