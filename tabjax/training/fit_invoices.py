@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import functools
 import itertools
 import json
 import os
@@ -17,10 +18,12 @@ from tabjax.datasets import bills
 from tabjax.decode.invoice.evidence import Evidence
 from tabjax.decode.invoice.fields import pooled_fields
 from tabjax.decode.invoice.kinds import bill_features
+from tabjax.decode.invoice.names import RIVAL_NAMES, name_features
 from tabjax.decode.invoice.reading import conventions_of, read_invoice
-from tabjax.decode.invoice.readings import Reading, readings
+from tabjax.decode.invoice.readings import Pooled, Reading, readings
 from tabjax.decode.invoice.weights import Weights
 from tabjax.decode.logistic import Features, Logistic
+from tabjax.decode.values.conventions import Conventions
 from tabjax.document import Document, LineItem
 from tabjax.metrics.documents import errors
 from tabjax.page import Page
@@ -47,6 +50,14 @@ class Example:
     name: str
     evidence: list[Evidence]
     truth: dict[str, Any]
+
+    @functools.cached_property
+    def conventions(self) -> Conventions:
+        return conventions_of(self.evidence)
+
+    @functools.cached_property
+    def pooled(self) -> Pooled:
+        return pooled_fields((field for page in self.evidence for field in page.candidates), self.conventions)
 
 
 def fit(model: str | os.PathLike[str], data_dir: str | os.PathLike[str]) -> dict[str, Any]:
@@ -95,6 +106,9 @@ def fitted_weights(examples: Sequence[Example]) -> Weights:
     examples = [example for example, bill in zip(examples, is_bill, strict=True) if bill and "fields" in example.truth]
     rivals, right = zip(*map(_judged_readings, examples), strict=True)
     weights["reading"] = fit_choice(rivals, right, signs=_signs([x for found in rivals for x in found]))
+    for name in RIVAL_NAMES:
+        judged_names = [_judged_names(name, example) for example in examples if example.truth["fields"].get(name)]
+        weights[name] = fit_choice([found for found, _ in judged_names], [ok for _, ok in judged_names], penalty=2)
     provisional = weights | dict.fromkeys(_PARTS, Logistic(0, {}))
     judged = [part for example in examples for part in _judged_parts(example, provisional)]
     for name in _PARTS:
@@ -110,12 +124,16 @@ def _signs(examples: Sequence[Features]) -> dict[str, int]:
 
 def _judged_readings(example: Example) -> tuple[list[Features], list[bool]]:
     """The right readings have the right total and items, and of those the fewest slips in base and tax."""
-    conventions = conventions_of(example.evidence)
-    pooled = pooled_fields((field for page in example.evidence for field in page.candidates), conventions)
-    found = readings(example.evidence, pooled, conventions.mark)
+    found = readings(example.evidence, example.pooled, example.conventions.mark)
     slips = [_slips(example.truth, reading) for reading in found]
     fewest = min(slips)
     return [reading.features for reading in found], [own == fewest and not own[0] for own in slips]
+
+
+def _judged_names(name: str, example: Example) -> tuple[list[Features], list[bool]]:
+    truth = {"fields": {name: example.truth["fields"][name]}}
+    right = [not errors(truth, {"fields": [vars(field)]}) for field in example.pooled[name]]
+    return name_features(name, example.pooled, example.evidence), right
 
 
 def _slips(truth: dict[str, Any], reading: Reading) -> tuple[bool, int]:

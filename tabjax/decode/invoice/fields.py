@@ -20,7 +20,7 @@ _REPORTED = 0.35
 # Nearly every invoice has these, so the best candidate is more often right than its probability says.
 _EXPECTED = dict.fromkeys(("invoice_id", "date_issue", "sender_name", "recipient_name"), 0.05)
 _REPEAT_WEIGHT = 0.4  # A second occurrence is not independent evidence.
-_DISTINCT = (("sender_name", "recipient_name"), ("sender_tax_id", "recipient_tax_id"), ("invoice_id", "customer_id"))
+_DISTINCT = (("sender_tax_id", "recipient_tax_id"), ("invoice_id", "customer_id"))
 _REPEATING = ("tax_detail_base", "tax_detail_rate", "tax_detail_tax", "tax_detail_total", "iban", "bic")
 
 
@@ -65,7 +65,7 @@ def reported(name: str, pooled: list[Field]) -> list[Field]:
     if name in _REPEATING and len(likely) > 1:
         sure = likely[0].confidence - 0.2
         return sorted(likely, key=lambda field: (field.confidence < sure, field.page, field.box[1], field.box[0]))
-    return [field for field in pooled[:1] if field.confidence >= _EXPECTED.get(name, _REPORTED)]
+    return pooled[:1] if any(field.confidence >= _EXPECTED.get(name, _REPORTED) for field in pooled) else []
 
 
 def _identity(field: Field) -> object:

@@ -24,6 +24,9 @@ from tabjax.page import ITEM_KEYS, hull
 # Log-odds gained by a quantity and a price that give the amount somehow, and more if their product is printed.
 _PRODUCT_LOG_ODDS, _TIMES_ONE_LOG_ODDS, _EXACT_LOG_ODDS = 3.0, 4.5, 8.0
 _FAINTEST_ROLE = 0.02  # The least probability of any number's being the quantity or the price.
+_WHOLE_ITEM = {"description", "quantity", "unit_price"}
+_LACKING = 0.6  # More than the doubt of a network that cannot tell, and less than the word of one that is sure.
+_COMPLETING = 5  # A line with a part that the item lacks needs so many times less.
 _PAGE_EDGE = 0.4
 _STRAY = 0.25  # Lines that share less than this with an item are notes between items.
 
@@ -43,7 +46,7 @@ def assemble(
     pages = [lines for lines in pages if any(line in chosen for line in lines)]
     for lines in pages:
         anchors = [index for index, line in enumerate(lines) if line in chosen]
-        cuts = [_cut(lines, above, below) for above, below in itertools.pairwise(anchors)]
+        cuts = _cuts(lines, anchors)
         for anchor, start, end in zip(anchors, [0, *cuts], [*cuts, len(lines)], strict=True):
             # Next to a page break the alternative is another page's item, not none.
             breaks = anchor == anchors[0] and lines is not pages[0], anchor == anchors[-1] and lines is not pages[-1]
@@ -64,21 +67,40 @@ def _affinity(lines: Sequence[Line], first: int, second: int) -> float:
     return float(lines[min(first, second)].affinity[step]) if step < REACH else 0.0
 
 
-def _cut(lines: Sequence[Line], above: int, below: int) -> int:
-    """The first line of the lower item: the cut that the fewest same-item pairs cross. Ties favour the upper item."""
+def _cuts(lines: Sequence[Line], anchors: list[int]) -> list[int]:
+    """The first line of each item but the first: the cuts that the fewest same-item pairs cross, and that leave the
+    fewest items without a description, a quantity or a price. One pair cannot tell whether a line of text belongs to
+    the amount above or below it; all the items together can."""
+    ways: dict[int, tuple[float, list[int]]] = {0: (0.0, [])}  # By the first line of the next item.
+    for anchor, below in itertools.pairwise([*anchors, None]):
+        following = {}
+        for cut in [len(lines)] if below is None else range(below, anchor, -1):
+            penalty, cuts = min(
+                (so_far + _LACKING * len(_WHOLE_ITEM - _roles(lines[start:cut])), cuts)
+                for start, (so_far, cuts) in ways.items()
+            )
+            following[cut] = (penalty + (0 if below is None else _crossing(lines, anchor, below, cut)), [*cuts, cut])
+        ways = dict(sorted(following.items(), key=lambda way: way[1][0])[:REACH])
+    return ways[len(lines)][1][:-1]
 
-    def crossing(cut: int) -> float:
-        pairs = itertools.product(range(max(above, cut - REACH), cut), range(cut, min(below + 1, cut + REACH)))
-        return float(np.mean([_affinity(lines, *pair) for pair in pairs])) - 0.01 * (cut == below)
 
-    return min(range(below, above, -1), key=crossing)
+def _roles(lines: Sequence[Line]) -> set[str]:
+    return {piece.printed.name for line in lines for piece in line.pieces}
+
+
+def _crossing(lines: Sequence[Line], above: int, below: int, cut: int) -> float:
+    """The mean probability that lines on either side of the cut share an item. Ties favour the upper item."""
+    pairs = list(itertools.product(range(max(above, cut - REACH), cut), range(cut, min(below + 1, cut + REACH))))
+    return sum(_affinity(lines, *pair) for pair in pairs) / len(pairs) - 0.01 * (cut == below)
 
 
 def _extent(lines: Sequence[Line], anchor: int, start: int, end: int, bars: list[float]) -> tuple[int, int]:
     """The lines from `start` to `end` that hang together with the anchor, by at least `bars` above and below it."""
 
     def belongs(line: int, members: range) -> bool:
-        return max(_affinity(lines, line, member) for member in members) >= bars[line > anchor]
+        completes = (_WHOLE_ITEM & _roles([lines[line]])) - _roles(lines[members.start : members.stop])
+        bar = bars[line > anchor] / (_COMPLETING if completes and lines[line].amount is None else 1)
+        return max(_affinity(lines, line, member) for member in members) >= bar
 
     first, last = anchor, anchor + 1
     while first > start and belongs(first - 1, range(first, last)):

@@ -12,6 +12,7 @@ from tabjax.decode.invoice.evidence import Evidence
 from tabjax.decode.invoice.fields import pooled_fields, reported
 from tabjax.decode.invoice.items import Row, assemble
 from tabjax.decode.invoice.kinds import PAYABLE, bill_features, kind_of
+from tabjax.decode.invoice.names import RIVAL_NAMES, name_features
 from tabjax.decode.invoice.readings import Pooled, Reading, readings, value_of
 from tabjax.decode.invoice.taxes import taxes_of
 from tabjax.decode.invoice.verdict import Ranked, disagreement, doubts, legibility, part_features
@@ -26,6 +27,7 @@ from tabjax.page import FIELD_NAMES, ITEM_KEYS
 
 ACCEPT = 0.85  # The default threshold. docs/invoices.md shows what others give.
 _LOOKS_LIKE_A_BILL = 0.15  # Passing over a bill in silence costs far more than a needless look.
+_NO_MONEY = ("quantity", "tax_rate", "tax_detail_rate", "discount")  # Tills write 1.00 x 25.000.
 _NOTHING_READ = "needs review: it looks like a bill, but nothing could be read from it with any confidence"
 
 
@@ -54,6 +56,9 @@ def read_invoice(evidence: Sequence[Evidence], accept: float | None = None, weig
     conventions = conventions_of(evidence)
     pooled = pooled_fields((field for page in evidence for field in page.candidates), conventions)
     ranked = _ranked(readings(evidence, pooled, conventions.mark), weights)
+    for name in RIVAL_NAMES:
+        odds = dict(zip(pooled[name], map(weights[name].log_odds, name_features(name, pooled, evidence)), strict=True))
+        pooled[name].sort(key=odds.__getitem__, reverse=True)
     best, (kind, kind_probability) = ranked[0][1], kind_of(evidence)
     rows, fields = _rows(best, pooled, conventions), _fields(best, pooled)
     checks = tuple(filter(None, (product_check([row.adds_up for row in rows]), *best.checks, iban_check(fields))))
@@ -89,7 +94,7 @@ def conventions_of(evidence: Sequence[Evidence]) -> Conventions:
     printed = candidates + [piece.printed for line in lines for piece in line.pieces]
     printed += [line.amount for line in lines if line.amount]
     likely = sorted((field for field in printed if field.confidence >= 0.2), key=lambda field: field.confidence)
-    amounts = [field.text for field in likely if is_number(field.name)]
+    amounts = [field.text for field in likely if is_number(field.name) and field.name not in _NO_MONEY]
     text = "\n".join(page.text for page in evidence)
     named = amounts + [field.text for field in likely if field.name == "currency"]
     currency = next((code for code, _ in Counter(filter(None, map(currency_in, named))).most_common(1)), None)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from tabjax.decode.logistic import Logistic
 
-Weights = dict[str, Logistic]  # "bill", "reading", and each part of the confidence.
+Weights = dict[str, Logistic]  # "bill", "reading", the two names, and each part of the confidence.
 INVOICE_WEIGHTS = Path(__file__).parents[2] / "weights" / "invoices.json"
 
 

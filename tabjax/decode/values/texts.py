@@ -73,7 +73,9 @@ def clean_identifier(text: str) -> str | None:
 
 
 def clean_name(text: str) -> str | None:
-    text = re.sub(r"^(?:[^\W\d_]{2,}[:：]|名? ?[称稱][:：])\s*(?=\w)", "", " ".join(text.split()))
+    text = re.sub(
+        r"^(?:(?:[^\W\d_]{2,} ){0,2}[^\W\d_]{2,} ?[:：]|名? ?[称稱][:：])\s*(?=\w)", "", " ".join(text.split())
+    )
     return _HONORIFIC.sub("", text).strip(" ,;:：|•·-–—_") or None
 
 
@@ -83,6 +85,10 @@ def could_be_name(text: str) -> bool:
     most_words = 20 if text.lower().startswith("công ty") else 10  # Vietnamese spaces its syllables.
     is_form = re.fullmatch(f"{_LEGAL_FORM}|{_LEADING_LEGAL_FORM}", text, re.IGNORECASE)
     return has_letters and len(text.split()) <= most_words and not is_form
+
+
+def has_legal_form(name: str) -> bool:
+    return bool(re.search(rf"(?:^|\W){_LEGAL_FORM}\W*$|^{_LEADING_LEGAL_FORM}", name, re.IGNORECASE))
 
 
 def name_goes_on(upper: str, lower: str, probability: float) -> bool:
