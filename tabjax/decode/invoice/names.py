@@ -35,8 +35,8 @@ def name_features(name: str, pooled: Pooled, evidence: Sequence[Evidence]) -> li
         first = next((word for word in re.findall(r"\w+", folded(field.value or "")) if len(word) > 3), own)
         return {
             "log_odds": log_odds(field.confidence),
-            "is_other_party": max((x.confidence for x in pooled[RIVAL_NAMES[name]] if own in _letters(x.text)), default=0),
-            "part_of_longer": max((x.confidence for x in pooled[name] if x is not field and own in _letters(x.text)), default=0),
+            "is_other_party": _within(own, pooled[RIVAL_NAMES[name]]),
+            "part_of_longer": _within(own, [other for other in pooled[name] if other is not field]),
             "legal_form": has_legal_form(field.text),
             "in_web_address": len(first) > 2 and first[:6] in domains,
             "above_own_address": by_address(field, name),
@@ -45,13 +45,17 @@ def name_features(name: str, pooled: Pooled, evidence: Sequence[Evidence]) -> li
             "is_label": field.text.endswith(":"),
             "has_digits": has_digit(field.text),
             "starts_small": field.text[:1].islower(),
-        }  # fmt: skip
+        }
 
     return list(map(described, pooled[name]))
 
 
 def _letters(text: str) -> str:
     return "".join(filter(str.isalnum, folded(text)))
+
+
+def _within(letters: str, fields: Sequence[Field]) -> float:
+    return max((field.confidence for field in fields if letters in _letters(field.text)), default=0)
 
 
 def _leads_to(name: Field, address: Field) -> bool:

@@ -88,7 +88,7 @@ def could_be_name(text: str) -> bool:
 
 
 def has_legal_form(name: str) -> bool:
-    return bool(re.search(rf"(?:^|\W){_LEGAL_FORM}\W*$|^{_LEADING_LEGAL_FORM}", name, re.IGNORECASE))
+    return bool(re.search(rf"(?:^|\W){_LEGAL_FORM}\W*$|^{_LEADING_LEGAL_FORM}(?![a-zа-я])", name, re.IGNORECASE))
 
 
 def name_goes_on(upper: str, lower: str, probability: float) -> bool:
