@@ -9,6 +9,7 @@ from tabjax.readers.ocr import Reading
 
 _LEAST_LENGTH = 2.5  # Line heights. Shorter lines may be icons.
 _WIDEST_CHARACTER = 1.25  # Line heights. The recogniser passes over letters that it lacks, and is sure of the rest.
+_SURE = 0.8
 _LEAST_LINES, _LEAST_SHARE = 3, 0.15
 _GREEK_WORD = re.compile("[α-ω]{3}|[ΓΔΘΛΞΠΣΦΨΩ].{0,3}[ΓΔΘΛΞΠΣΦΨΩ]")
 _ADVICE = "give its language with --ocr_language"
@@ -16,7 +17,7 @@ _ADVICE = "give its language with --ocr_language"
 
 def is_unread(reading: Reading, length: float) -> bool:
     """`length` is the line's, in line heights."""
-    return length >= _LEAST_LENGTH and (reading.confidence < 0.7 or length > _WIDEST_CHARACTER * len(reading.text))
+    return length >= _LEAST_LENGTH and (reading.confidence < _SURE or length > _WIDEST_CHARACTER * len(reading.text))
 
 
 def script_warnings(readings: Sequence[Reading], lengths: Sequence[float]) -> tuple[str, ...]:

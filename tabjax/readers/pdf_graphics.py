@@ -96,6 +96,11 @@ def object_bounds(item: Handle) -> list[float]:
     return _FLOATS[:4]
 
 
+def text_box(address: int, graphics: Graphics, to_display: Float[np.ndarray, "3 3"]) -> Box:
+    form = graphics.text_forms.get(address) or _page_form(to_display)
+    return _mapped_box(object_bounds(Handle(address)), form.to_display)
+
+
 def _page_form(to_display: Float[np.ndarray, "3 3"]) -> Form:
     return Form(tuple(to_display[:, :2].ravel().tolist()), EVERYWHERE)
 

@@ -14,7 +14,7 @@ from tabjax.readers.pdf_glyphs import Glyphs
 
 # Lengths are in font sizes.
 _SAME_LINE = 0.1
-_SCRIPT_SIZE = 0.86  # Of the text that a superscript belongs to, at most.
+SCRIPT_SIZE = 0.86  # Of the text that a superscript belongs to, at most.
 _SCRIPT_GAP, _ATTACHED = 0.45, 0.18
 _LEAST_RISE, _MOST_RISE = 0.17, 0.75
 _SUPERSCRIPTS = str.maketrans("0123456789+-−–=()", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻⁻⁼⁽⁾")
@@ -142,7 +142,7 @@ def mark_scripts(glyphs: Glyphs) -> Bool[np.ndarray, " pair"]:
     """
     (starts, ends), sizes, rises = glyphs.spans, glyphs.sizes, glyphs.rises
     larger = np.maximum(sizes[1:], sizes[:-1])
-    steps = np.minimum(sizes[1:], sizes[:-1]) < _SCRIPT_SIZE * larger
+    steps = np.minimum(sizes[1:], sizes[:-1]) < SCRIPT_SIZE * larger
     gaps = (starts[1:] - ends[:-1]) / larger
     beside = (gaps > -0.3) & (gaps < _SCRIPT_GAP)
     attached = np.zeros(len(steps), bool)

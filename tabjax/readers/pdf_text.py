@@ -78,9 +78,10 @@ def _with_words(page: Page, glyphs: Glyphs, rules: Float[np.ndarray, "rule 4"]) 
     starts = pdf_words.word_starts(text, glyphs, attached, rules)
     texts = pdf_words.spelt(text, starts)
 
-    # A word's height and style are those of its first glyph, unless that is a superscript or a bullet.
-    lasts = np.append(starts[1:], len(text)) - 1
-    leading = np.where(glyphs.sizes[starts] < 0.86 * glyphs.sizes[lasts], lasts, starts)
+    # A word's height and style are those of its first glyph that is no superscript.
+    largest = np.repeat(np.maximum.reduceat(glyphs.sizes, starts), np.diff(starts, append=len(text)))
+    full_size = np.flatnonzero(~(glyphs.sizes < pdf_repairs.SCRIPT_SIZE * largest))
+    leading = full_size[np.searchsorted(full_size, starts)]
     runs = glyphs.run[leading]
     sizes, angles, quarters = glyphs.runs.sizes[runs], glyphs.runs.angles[runs], glyphs.runs.quarters[runs]
     boxes = hulls(glyphs.boxes, starts)

@@ -18,7 +18,7 @@ from jaxtyping import Bool, Float, Int
 from tabjax.page import hull
 from tabjax.readers.pdf_calls import Handle, unchecked
 from tabjax.readers.pdf_glyphs import Glyphs
-from tabjax.readers.pdf_graphics import GRADIENT, PICTURE, Graphics, box_array, object_bounds, text_clips
+from tabjax.readers.pdf_graphics import GRADIENT, PICTURE, Graphics, box_array, object_bounds, text_box, text_clips
 from tabjax.readers.pdf_rendering import cutout, left_out
 
 _ALIKE = 6  # Levels of 255 by which two colours may differ and look the same.
@@ -55,20 +55,34 @@ def visible_glyphs(pdf_page: pdfium.PdfPage, glyphs: Glyphs, graphics: Graphics)
     unseen, blank = _rendered(pdf_page, glyphs, chosen)
     unseen[unseen & ~blank] = ~_repainted(glyphs, chosen[unseen & ~blank], graphics)
     chosen, blank = chosen[unseen], blank[unseen]
-    others = np.delete(np.arange(len(glyphs)), chosen)
-    overprinted = _in_any((glyphs.boxes[chosen, :2] + glyphs.boxes[chosen, 2:]) / 2, glyphs.boxes[others])
+    boxes, others = glyphs.boxes[chosen], np.delete(glyphs.boxes, chosen, 0)
+    centres, reach = (boxes[:, :2] + boxes[:, 2:]) / 2, (boxes[:, 2:] - boxes[:, :2]) * (0.3, 0)
+    overprinted = _in_any(centres - reach, others) | _in_any(centres + reach, others)
     # Unseen text in the place of other ink spells out a picture of text, or its outlines.
-    drawn = _in_any((glyphs.boxes[chosen, :2] + glyphs.boxes[chosen, 2:]) / 2, box_array(graphics.curves))
-    hidden = blank | overprinted | under_fill[chosen] | ~(drawn | under_picture[chosen])
+    spelling = ~blank & ~under_fill[chosen] & (under_picture[chosen] | _in_any(centres, box_array(graphics.curves)))
     # A word that shows in part stays whole, unless the rest was typed over.
     runs, lengths = glyphs.run[chosen], np.bincount(glyphs.run)
     unseen_runs = np.bincount(runs, minlength=len(lengths)) == lengths
-    unseen_runs &= 2 * np.bincount(runs[hidden], minlength=len(lengths)) >= lengths
-    hidden = unseen_runs[runs] | np.isin(runs, runs[overprinted & ~suspects[chosen]])
-    if len(chosen[hidden]) == len(glyphs):
+    unseen_runs &= 2 * np.bincount(runs[spelling & ~overprinted], minlength=len(lengths)) <= lengths
+    retyped = np.isin(runs, runs[overprinted & ~suspects[chosen]])
+    # Where a retyped glyph equals the one under it, pdfium reports only the covered one.
+    hidden = np.where(retyped, blank | overprinted | ~_twinned(glyphs, chosen, retyped, graphics), unseen_runs[runs])
+    if hidden.sum() == len(glyphs):
         return Visible(glyphs, "")  # Nothing shows, so nothing contradicts it.
     kept = np.delete(np.arange(len(glyphs)), chosen[hidden])
-    return Visible(glyphs.take(kept), _overwritten(glyphs, chosen[hidden & ~suspects[chosen]], kept))
+    return Visible(glyphs.take(kept), _overwritten(glyphs, chosen[hidden & retyped], kept))
+
+
+def _twinned(
+    glyphs: Glyphs, chosen: Int[np.ndarray, " chosen"], asked: Bool[np.ndarray, " chosen"], graphics: Graphics
+) -> Bool[np.ndarray, " chosen"]:
+    """Whether a glyph lies within the text that is painted next, which may thus have a glyph in its place."""
+    painted, twinned = list(graphics.text_order), np.zeros(len(chosen), bool)
+    for index, item in zip(np.flatnonzero(asked).tolist(), glyphs.objects(chosen[asked]).tolist(), strict=True):
+        later = painted[graphics.text_order.get(item, len(painted)) + 1 :][:_COPY_DISTANCE]
+        boxes = box_array([text_box(other, graphics, glyphs.to_display) for other in later])
+        twinned[index] = _contains(glyphs.ink(chosen[index : index + 1]).reshape(2, 2).mean(0)[None], boxes).any()
+    return twinned
 
 
 def _repainted(glyphs: Glyphs, chosen: Int[np.ndarray, " chosen"], graphics: Graphics) -> Bool[np.ndarray, " chosen"]:

@@ -8,6 +8,7 @@ import cv2
 import numpy as np
 from jaxtyping import Float, UInt8
 
+from tabjax.readers.keystone import without_keystone
 from tabjax.readers.ocr import find_lines, read_line
 from tabjax.readers.straighten import shrunk
 
@@ -21,10 +22,12 @@ Corners = Float[np.ndarray, "4 2"]  # Clockwise from the top left.
 
 
 def flattened(photo: UInt8[np.ndarray, "y x"]) -> UInt8[np.ndarray, "y2 x2"]:
-    """The sheet alone, seen from straight above. A picture without a sheet on a darker ground comes back itself."""
+    """The sheet alone, seen from straight above. A flat scan comes back itself."""
     corners = sheet_corners(photo)
-    if corners is None:
-        return photo
+    return without_keystone(photo if corners is None else _sheet(photo, corners))
+
+
+def _sheet(photo: UInt8[np.ndarray, "y x"], corners: Corners) -> UInt8[np.ndarray, "y2 x2"]:
     top, right, bottom, left = np.linalg.norm(np.roll(corners, -1, 0) - corners, axis=1)
     # Each side keeps the resolution of the sheet's nearer edge.
     size = (
@@ -68,8 +71,12 @@ def _bright_parts(paper: UInt8[np.ndarray, "y x"]) -> Iterator[UInt8[np.ndarray,
         yield cv2.morphologyEx((paper > threshold).astype(np.uint8), cv2.MORPH_OPEN, np.ones((5, 5), np.uint8))
     for weak in (40, 12):
         edges = cv2.morphologyEx(cv2.Canny(paper, weak, 2 * weak), cv2.MORPH_CLOSE, np.ones((5, 5), np.uint8))
-        cv2.drawContours(edges, cv2.findContours(edges, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0], -1, 1, -1)
-        yield cv2.morphologyEx(edges, cv2.MORPH_OPEN, np.ones((15, 15), np.uint8))
+        outlines = cv2.findContours(edges, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]
+        for shapes in (outlines, list(map(cv2.convexHull, outlines))):  # The frame may cut an outline open.
+            inside = np.zeros_like(edges)
+            for shape in shapes:
+                cv2.fillPoly(inside, [shape], 1)
+            yield cv2.morphologyEx(inside, cv2.MORPH_OPEN, np.ones((15, 15), np.uint8))
 
 
 def _quadrilateral(mask: UInt8[np.ndarray, "y x"]) -> Corners | None:

@@ -94,8 +94,8 @@ def _upright(scan: UInt8[np.ndarray, "y x"]) -> tuple[Straightened, Int[np.ndarr
     legibility = np.zeros(2)
     for count, box in enumerate(lines[np.argsort(np.abs(aspects - 8))[:_MOST_SAMPLE_LINES]], 1):
         readings = [read_line(np.rot90(_crop(view.image, box), sideways + turn)) for turn in (0, 2)]
-        legibility += [reading.confidence**4 * len(reading.text) for reading in readings]
-        if count >= _SAMPLE_LINES and np.ptp(legibility) > 20:  # In an unknown script only the numbers tell.
+        legibility += [reading.confidence**16 * len(reading.text) for reading in readings]  # Junk counts little.
+        if count >= _SAMPLE_LINES and np.ptp(legibility) > 15:  # In an unknown script only the numbers tell.
             break
     quarters = sideways + 2 * int(legibility[1] > 1.1 * legibility[0])
     if not quarters:

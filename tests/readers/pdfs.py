@@ -19,7 +19,7 @@ def drawn(*pages, **options):
     return buffer.getvalue()
 
 
-def written(content, page_entries="", characters=None):
+def written(content, page_entries="", characters=None, font_entries="", catalog_entries=""):
     """A one-page PDF with this content stream. `characters` says what codes of its font /F stand for."""
     pairs = [f"<{ord(code):02x}> <{text.encode('utf-16-be').hex()}>" for code, text in (characters or {}).items()]
     cmap = (
@@ -27,11 +27,11 @@ def written(content, page_entries="", characters=None):
         f"endcodespacerange {len(pairs)} beginbfchar {' '.join(pairs)} endbfchar endcmap end end"
     )
     objects = [
-        "<< /Type /Catalog /Pages 2 0 R >>",
+        f"<< /Type /Catalog /Pages 2 0 R {catalog_entries} >>",
         "<< /Type /Pages /Kids [3 0 R] /Count 1 /MediaBox [0 0 400 300] >>",
         f"<< /Type /Page /Parent 2 0 R /Contents 4 0 R /Resources << /Font << /F 5 0 R >> >> {page_entries} >>",
         f"<< /Length {len(content)} >>\nstream\n{content}\nendstream",
-        f"<< /Type /Font /Subtype /Type1 /BaseFont /Helvetica {'/ToUnicode 6 0 R' if pairs else ''} >>",
+        f"<< /Type /Font /Subtype /Type1 /BaseFont /Helvetica {'/ToUnicode 6 0 R' if pairs else ''} {font_entries} >>",
         f"<< /Length {len(cmap)} >>\nstream\n{cmap}\nendstream",
     ]
     body, offsets = "%PDF-1.4\n", ""

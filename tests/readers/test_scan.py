@@ -1,5 +1,6 @@
 import io
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -92,6 +93,19 @@ def test_images_reach_ocr_as_a_viewer_shows_them(monkeypatch):
         np.testing.assert_allclose(only_page(data, images=True).image, PRINTED.image.astype(int), atol=20)
     frames = saved(PICTURE, "TIFF", save_all=True, append_images=[Image.new("1", (30, 20)), Image.new("L", (50, 40))])
     assert [(page.number, page.width) for page in read(frames, "2-end")] == [(2, 30), (3, 50)]
+
+
+def test_heic_and_avif(monkeypatch):
+    monkeypatch.setattr(images, "scanned_page", lambda image, *_, **__: Page(64, 48, (), no_boxes(), image=image))
+    left_half_black = np.tile(np.repeat(np.uint8([0, 255]), 32), (48, 1))
+    heic = Path(__file__).with_name("left_half_black.heic").read_bytes()
+    for data in (heic, saved(Image.fromarray(left_half_black), "AVIF")):
+        np.testing.assert_allclose(only_page(data, images=True).image, left_half_black.astype(int), atol=20)
+        with pytest.raises(InputError, match="<bytes>: the image is damaged"):
+            only_page(data[:-40])
+    monkeypatch.setitem(sys.modules, "pi_heif", None)
+    with pytest.raises(MissingExtraError, match="HEIC photo needs the ocr extra"):
+        only_page(heic)
 
 
 def test_without_the_extra_a_scan_gets_the_install_command(monkeypatch):
