@@ -7,7 +7,7 @@ import difflib
 import functools
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -18,6 +18,7 @@ Box = tuple[float, float, float, float]
 FORMAT_VERSION = 1
 NUMERIC_ITEM_KEYS = ("quantity", "unit_price", "amount", "tax_rate", "discount")
 NOWHERE: Box = (0.0, 0.0, 0.0, 0.0)  # The box of a value that is not printed, or whose place is not known.
+PAYABLE_KINDS = ("invoice", "credit_note", "receipt")
 REVIEW_PREFIX = "needs review: "  # Starts a warning that gives a reason for the verdict.
 
 
@@ -113,7 +114,7 @@ class Field(_Located):
     page: int
     box: Box
     confidence: float
-    origin: str = "printed"  # Or "xml".
+    origin: str = "printed"  # Or "xml", or "code" for a payment code.
     corrected: bool = False  # A person changed or added it.
 
     def __repr__(self) -> str:
@@ -259,6 +260,20 @@ def all_values(document: Document) -> list[Field]:
     return [*document.fields, *(part for row in rows for part in item_parts(row).values())]
 
 
+def with_values(document: Document, change: Callable[[Field], Field]) -> Document:
+    """The document with `change` applied to each field, and to each part of its items and taxes."""
+
+    def parts(row: LineItem | Tax) -> dict[str, Field]:
+        return {key: change(part) for key, part in item_parts(row).items()}
+
+    return dataclasses.replace(
+        document,
+        fields=tuple(map(change, document.fields)),
+        line_items=tuple(LineItem(**parts(item)) for item in document.line_items),
+        taxes=tuple(Tax(**parts(tax)) for tax in document.taxes),
+    )
+
+
 def cell_grid(table: Table) -> list[list[Cell | None]]:
     """One cell a slot. Labels cover their span (headers across, the first column down); other cells count once."""
     grid: list[list[Cell | None]] = [[None] * table.n_columns for _ in range(table.n_rows)]
@@ -324,8 +339,7 @@ def _repeated_rows(first: Table, part: Table) -> int:
 
 def json_text(value: object) -> str:
     """JSON with readable letters, but with every character escaped that a terminal or an encoder would trip over."""
-    text = json.dumps(value, ensure_ascii=False, default=_plain)
-    return re.sub(r"[\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]", lambda m: f"\\u{ord(m[0]):04x}", text)
+    return _TO_ESCAPE.sub(lambda match: f"\\u{ord(match[0]):04x}", _ENCODER.encode(value))
 
 
 def _plain(value: Any) -> object:
@@ -333,6 +347,10 @@ def _plain(value: Any) -> object:
     if hasattr(value, "item"):
         return value.item()
     return {key: entry for key, entry in vars(value).items() if entry or key != "corrected"}
+
+
+_ENCODER = json.JSONEncoder(ensure_ascii=False, default=_plain)
+_TO_ESCAPE = re.compile(r"[\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
 def _record(kind: Any, entry: dict[str, Any], **nested: object) -> Any:

@@ -9,7 +9,7 @@ import datetime
 import itertools
 import json
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from tabjax.decode.invoice import checks_of
@@ -19,15 +19,14 @@ from tabjax.decode.values.fields import is_date, is_number, with_value
 from tabjax.decode.values.numbers import shown_mark
 from tabjax.document import (
     NOWHERE,
+    PAYABLE_KINDS,
     REVIEW_PREFIX,
     Cell,
     Document,
     Field,
-    LineItem,
     Table,
-    Tax,
     all_values,
-    item_parts,
+    with_values,
 )
 from tabjax.page import DOCUMENT_KINDS, FIELD_NAMES, ITEM_KEYS
 
@@ -93,7 +92,15 @@ def rechecked(document: Document, before: Document) -> Document:
 
 
 def as_confirmed(document: Document) -> Document:
-    """Once a person vouches for a document, nothing in it is in doubt. Failed checks stay on record."""
+    """Once a person vouches for a document, nothing in it is in doubt. Failed checks stay on record.
+
+    A quote and the like stay flagged, for programs that pay whatever needs no review.
+    """
+    is_unpayable = document.kind not in (None, "other", *PAYABLE_KINDS)
+    warnings = [warning for warning in document.warnings if not warning.startswith(REVIEW_PREFIX)]
+    warnings += [
+        f"{REVIEW_PREFIX}its kind is {str(document.kind).replace('_', ' ')}, which is no bill to pay"
+    ] * is_unpayable
 
     def sure(finding: Any, **changes: Any) -> Any:
         return dataclasses.replace(finding, confidence=1.0, **changes)
@@ -101,24 +108,10 @@ def as_confirmed(document: Document) -> Document:
     return dataclasses.replace(
         with_values(document, sure),
         tables=tuple(sure(table, doubts=(), cells=tuple(map(sure, table.cells))) for table in document.tables),
-        warnings=tuple(warning for warning in document.warnings if not warning.startswith(REVIEW_PREFIX)),
+        warnings=tuple(warnings),
         confidence=1.0 if document.fields or document.line_items else None,
-        needs_review=False,
+        needs_review=is_unpayable,
         confirmed=True,
-    )
-
-
-def with_values(document: Document, change: Callable[[Field], Field]) -> Document:
-    """The document with `change` applied to each field, and to each part of its items and taxes."""
-
-    def parts(row: LineItem | Tax) -> dict[str, Field]:
-        return {key: change(part) for key, part in item_parts(row).items()}
-
-    return dataclasses.replace(
-        document,
-        fields=tuple(map(change, document.fields)),
-        line_items=tuple(LineItem(**parts(item)) for item in document.line_items),
-        taxes=tuple(Tax(**parts(tax)) for tax in document.taxes),
     )
 
 

@@ -13,6 +13,7 @@ from PIL import Image, ImageOps
 
 from tabjax import readers
 from tabjax.batch.inputs import Input
+from tabjax.document import PageInfo
 from tabjax.errors import InputError
 from tabjax.page import Page
 from tabjax.writers.pictures import LONG_SIDE, page_picture
@@ -50,25 +51,30 @@ class Pages:
     def at_hand(self, item: Input, number: int) -> Page | None:
         return self._pages.values.get((item, item.version(), number))
 
-    def png(self, item: Input, number: int) -> bytes:
+    def png(self, item: Input, info: PageInfo) -> bytes:
         def make() -> bytes:
             buffer = io.BytesIO()
-            self._picture(item, number).save(buffer, "PNG", compress_level=1)
+            self._picture(item, info).save(buffer, "PNG", compress_level=1)
             return buffer.getvalue()
 
-        return self._pictures.get((item, item.version(), number), make)
+        return self._pictures.get((item, item.version(), info), make)
 
-    def _picture(self, item: Input, number: int) -> Image.Image:
-        """Without OCR where that can be, since it takes seconds."""
+    def _picture(self, item: Input, info: PageInfo) -> Image.Image:
+        """Without OCR where that can be, since it takes seconds. A photo that the reader flattens changes its size."""
         with contextlib.suppress(InputError):
-            return page_picture(self._read(item, number, ocr="never", images=True))
+            page = self._read(item, info.number, ocr="never", images=True)
+            if PageInfo(page.number, page.width, page.height) == info:
+                return page_picture(page)
         with contextlib.suppress(OSError, ValueError, EOFError), Image.open(item.path) as picture:
-            picture.seek(number - 1)
-            if picture.mode in ("1", "L", "RGB"):  # The reader knows what to make of transparency and of more bits.
-                shown = ImageOps.exif_transpose(picture).convert("RGB" if picture.mode == "RGB" else "L")
+            picture.seek(info.number - 1)
+            shown = ImageOps.exif_transpose(picture)
+            if shown.mode in ("1", "L", "RGB") and shown.size == (info.width, info.height):
+                shown = shown.convert("RGB" if shown.mode == "RGB" else "L")
                 shown.thumbnail((LONG_SIDE, LONG_SIDE))
                 return shown
-        return page_picture(self._read(item, number, images=True))
+        page = self._read(item, info.number, images=True)
+        self._pages.get((item, item.version(), info.number), lambda: page.replace(image=None))
+        return page_picture(page)
 
     def _read(self, item: Input, number: int, **changes: Any) -> Page:
         (page,) = readers.read(item.source(), number, **self._options | changes)

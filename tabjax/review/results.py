@@ -18,9 +18,9 @@ from tabjax.decode.edited import edited_document
 from tabjax.document import Document
 from tabjax.errors import InputError
 from tabjax.writers import wording
-from tabjax.writers.json import as_json
+from tabjax.writers.json import ResultWriter
 
-_UNDO_BYTES = 200_000_000  # Of all documents together.
+_UNDO_BYTES = 150_000_000  # Of all documents together.
 
 
 class ConflictError(Exception):
@@ -43,8 +43,8 @@ class Entry:
 @dataclasses.dataclass
 class _History:
     revision: str  # What the last change left. After someone else's change, undoing would lose that.
-    undo: list[bytes] = dataclasses.field(default_factory=list)
-    redo: list[bytes] = dataclasses.field(default_factory=list)
+    undo: list[Stored] = dataclasses.field(default_factory=list)
+    redo: list[Stored] = dataclasses.field(default_factory=list)
 
 
 class Results:
@@ -55,6 +55,7 @@ class Results:
         self._entries: dict[str, Entry] = {}
         self._histories: collections.OrderedDict[str, _History] = collections.OrderedDict()
         self._last: Stored | None = None  # A long document is slow to parse.
+        self._as_json = ResultWriter()
         self._changing = threading.RLock()
         self.n_changes = 0
 
@@ -115,11 +116,11 @@ class Results:
         document = edit((before := self._current(key, revision)).document)  # It may wait for OCR, so without the lock.
         if document == before.document:
             return
-        data = as_json(document).encode()
         with self._changing:
+            data = self._as_json(document).encode()
             history = self._history(key, self._current(key, revision))
             self._write(key, data, history, document)
-            history.undo.append(before.data)
+            history.undo.append(before)
             history.redo.clear()
             self._forget_oldest()
 
@@ -130,9 +131,9 @@ class Results:
             source, target = (history.redo, history.undo) if forward else (history.undo, history.redo)
             if not source:
                 raise InputError(f"there is nothing to {'redo' if forward else 'undo'}")
-            self._write(key, source[-1], history)
+            self._write(key, source[-1].data, history, source[-1].document)
             source.pop()
-            target.append(current.data)
+            target.append(current)
 
     def steps(self, key: str, revision: str) -> tuple[int, int]:
         """How many changes can be undone, and how many made again."""
@@ -161,18 +162,18 @@ class Results:
         self._histories.move_to_end(key)
         return self._histories[key]
 
-    def _write(self, key: str, data: bytes, history: _History, document: Document | None = None) -> None:
+    def _write(self, key: str, data: bytes, history: _History, document: Document) -> None:
         write_output(self._path(self.entry(key)), data)
         history.revision = digest_of(data)
-        self._last = Stored(document, history.revision, data) if document else None
+        self._last = Stored(document, history.revision, data)
         self._entries[key] = dataclasses.replace(self._entries[key], version=None)
         self.load(key)
 
     def _forget_oldest(self) -> None:
-        excess = sum(len(data) for history in self._histories.values() for data in history.undo) - _UNDO_BYTES
+        excess = sum(len(old.data) for history in self._histories.values() for old in history.undo) - _UNDO_BYTES
         for history in self._histories.values():
             while excess > 0 and history.undo:
-                excess -= len(history.undo.pop(0))
+                excess -= len(history.undo.pop(0).data)
 
 
 def _version(path: Path) -> tuple[int, int] | None:

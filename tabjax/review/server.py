@@ -171,7 +171,8 @@ def _document_routes(session: Session, pages: Pages) -> flask.Blueprint:
 
     @routes.get("/documents/<key>/pages/<int:number>.png")
     def picture(key: str, number: int) -> flask.Response:
-        png = pages.png(input_with(key, number), number)
+        item, infos = input_with(key, number), results.entry(key).result.document.pages
+        png = pages.png(item, next(info for info in infos if info.number == number))
         return flask.Response(png, mimetype="image/png", headers={"Cache-Control": "private, max-age=600"})
 
     @routes.get("/documents/<key>/pages/<int:number>/words")

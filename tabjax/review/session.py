@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import dataclasses
 import threading
+import time
 from collections import Counter
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -142,8 +143,11 @@ class Session:
             self._run = None
 
     def _keep_summaries(self) -> None:
-        while not self._closed.wait(_QUIET_SECONDS * (1 + len(self._places) / 500)):
+        pause = _QUIET_SECONDS
+        while not self._closed.wait(pause):
+            started = time.thread_time()
             self.write_summaries()
+            pause = max(_QUIET_SECONDS, 10 * (time.thread_time() - started))  # The page must not wait for them.
 
     def _fail(self, problem: str) -> None:
         self.problem = problem

@@ -1,19 +1,41 @@
 """The result and words formats laid out for reading: one cell, field or word a line."""
 
+import dataclasses
 import json
 from collections.abc import Iterable, Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from tabjax.document import Document, json_text
+from tabjax.document import Document, Table, json_text
 from tabjax.page import Page, anonymized
 
 WORDS_FORMAT_VERSION = 1
 
 
+class _Text(NamedTuple):
+    """A part that is laid out already."""
+
+    text: str
+
+
+class ResultWriter:
+    """Remembers its last document's tables, so that a change to one of hundreds is quick to write."""
+
+    def __init__(self) -> None:
+        self._tables: dict[int, tuple[Table, _Text]] = {}  # By identity. Holding a table keeps its id from reuse.
+
+    def __call__(self, document: Document) -> str:
+        self._tables = {
+            id(table): self._tables.get(id(table)) or (table, _Text(_laid_out(json.loads(json_text(table)), " " * 4)))
+            for table in document.tables
+        }
+        rest = json.loads(dataclasses.replace(document, tables=()).to_json())
+        return _laid_out(rest | {"tables": [self._tables[id(table)][1] for table in document.tables]}) + "\n"
+
+
 def as_json(document: Document) -> str:
-    return _laid_out(json.loads(document.to_json())) + "\n"
+    return ResultWriter()(document)
 
 
 def words_json(pages: Iterable[Page], anonymize: bool = False) -> Iterator[str]:
@@ -35,6 +57,8 @@ def _page_entry(page: Page, anonymize: bool) -> dict[str, Any]:
             word["font_size"] = _short(page.font_sizes[index])
         if page.bold is not None:
             word["bold"] = bool(page.bold[index])
+        if page.confidences is not None:
+            word["confidence"] = _short(page.confidences[index])
         words.append(word)
     size = {"number": page.number, "width": _short(page.width), "height": _short(page.height)}
     return size | {"words": words} | {name: _short(getattr(page, name)) for name in ("rules", "fills", "drawings")}
@@ -47,6 +71,8 @@ def _short(numbers: np.ndarray | float) -> Any:
 
 def _laid_out(value: Any, indent: str = "") -> str:
     """JSON in which whatever holds no object, such as a cell or a box, takes one line."""
+    if isinstance(value, _Text):
+        return value.text
     if not _holds_objects(value):
         return json_text(value)
     inner = indent + "  "
@@ -59,4 +85,4 @@ def _laid_out(value: Any, indent: str = "") -> str:
 
 def _holds_objects(value: Any) -> bool:
     entries = value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
-    return any(isinstance(entry, dict) or _holds_objects(entry) for entry in entries)
+    return any(isinstance(entry, (dict, _Text)) or (type(entry) is list and _holds_objects(entry)) for entry in entries)

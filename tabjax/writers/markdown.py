@@ -14,6 +14,7 @@ _ENTITIES = str.maketrans({"<": "&lt;", ">": "&gt;", "&": "&amp;"})
 def as_markdown(document: Document) -> str:
     verdict = wording.verdict(document)
     blocks = [f"# {_escaped(one_line(document.source))}", _escaped(wording.description(document)) + "."]
+    document = wording.without_repeated_notes(document)
     if verdict:
         blocks[-1] += f" **{verdict}.**"
     elif not document.tables:

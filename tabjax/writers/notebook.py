@@ -15,6 +15,7 @@ def document_html(document: Document) -> str:
     verdict = wording.verdict(document)
     badge = f' <b style="padding:0 .4em;{_DOUBT * document.needs_review}">{verdict}</b>' if verdict else ""
     parts = [f"<p><b>{_text(document.source)}</b>: {_text(wording.description(document))}{badge}</p>"]
+    document = wording.without_repeated_notes(document)
     failed = [f"{check.name}: {check.detail}" for check in document.checks if not check.passed]
     if notes := [*failed, *document.warnings]:
         parts.append("<ul>" + "".join(f"<li>{_text(note)}</li>" for note in notes) + "</ul>")

@@ -8,6 +8,7 @@ from decimal import Decimal, InvalidOperation
 
 from tabjax.document import (
     NUMERIC_ITEM_KEYS,
+    PAYABLE_KINDS,
     REVIEW_PREFIX,
     Document,
     Field,
@@ -86,7 +87,7 @@ def table_rows(document: Document) -> Rows:
 def signed_total(document: Document) -> Decimal | None:
     """What the document adds to the sum owed: a credit note counts against it, and a quote or the like not at all."""
     total = typed_value("amount_total", document.field("amount_total"))
-    if not isinstance(total, Decimal) or document.kind not in (None, "invoice", "receipt", "credit_note"):
+    if not isinstance(total, Decimal) or document.kind not in (None, *PAYABLE_KINDS):
         return None
     return -abs(total) if document.kind == "credit_note" else total
 

@@ -17,6 +17,7 @@ def as_text(document: Document, width: int = 160, colour: bool = False) -> str:
         return f"\x1b[{style}m{one_line(text)}\x1b[0m" if colour else one_line(text)
 
     blocks = [[f"{styled(document.source, _BOLD)}: {one_line(wording.description(document))}"]]
+    document = wording.without_repeated_notes(document)
     for number, parts in enumerate(table_chains(document.tables), 1):
         table = joined_table(parts)
         note = styled(f" ({wording.table_note(table)})", _YELLOW if wording.is_doubtful(table) else _DIM)

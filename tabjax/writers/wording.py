@@ -1,13 +1,26 @@
 """What the views for people (terminal, Markdown, HTML, overlay) say about a document, so that they all agree."""
 
+import dataclasses
 from collections.abc import Sequence
 
-from tabjax.document import NOWHERE, Cell, Document, Field, Table, item_parts, joined_table, table_chains
+from tabjax.document import (
+    NOWHERE,
+    Cell,
+    Document,
+    Field,
+    Table,
+    all_values,
+    item_parts,
+    joined_table,
+    table_chains,
+    with_values,
+)
 
 DOUBT_BELOW = 0.6
 # As invoices print them, which is not the order of the result format.
 ITEM_COLUMNS = ("code", "date", "description", "quantity", "unit", "unit_price", "discount", "tax_rate", "amount")
 TAX_KEYS = ("rate", "base", "tax")
+_ORIGINS = {"xml": " (from XML)", "code": " (from the payment code)"}
 NOTHING_FOUND = "No tables, fields or line items found."
 
 
@@ -43,7 +56,7 @@ def table_warnings(document: Document) -> list[str]:
 
 def verdict(document: Document) -> str | None:
     """None for a document that is no invoice: there was nothing to accept."""
-    if document.confirmed and not document.needs_review:
+    if document.confirmed:
         return "Confirmed"
     if document.needs_review:
         return "Needs review"
@@ -61,7 +74,7 @@ def marked_value(field: Field | None) -> str:
 
 def noted_value(field: Field) -> str:
     """The value, and where it comes from if it was not read from the page."""
-    return shown_value(field) + (" (corrected)" if field.corrected else " (from XML)" * (field.origin == "xml"))
+    return shown_value(field) + (" (corrected)" if field.corrected else _ORIGINS.get(field.origin, ""))
 
 
 def item_columns(document: Document) -> list[str]:
@@ -83,7 +96,19 @@ def description(document: Document) -> str:
     """Such as "credit note, 1 page, 12 fields, confidence 0.97, corrected"."""
     kind = "" if document.kind in (None, "other") else str(document.kind).replace("_", " ")
     confidence = "" if document.confidence is None else f"confidence {document.confidence:.2f}"
-    return ", ".join(filter(None, (kind, contents(document), confidence, "corrected" * document.corrected)))
+    marks = "all from XML" * _is_all_xml(document), "corrected" * document.corrected
+    return ", ".join(filter(None, (kind, contents(document), confidence, *marks)))
+
+
+def without_repeated_notes(document: Document) -> Document:
+    """For listing the values of an e-invoice: `description` says once that they are from XML, and none is printed."""
+    if not _is_all_xml(document):
+        return document
+    return with_values(document, lambda value: dataclasses.replace(value, origin="printed", text=shown_value(value)))
+
+
+def _is_all_xml(document: Document) -> bool:
+    return is_invoice(document) and all(value.origin == "xml" for value in all_values(document))
 
 
 def table_title(number: int, parts: Sequence[Table]) -> str:

@@ -40,6 +40,16 @@ def test_a_removal_and_a_confirmation_are_marked():
     assert document.confirmed and not document.needs_review and not document.corrected
 
 
+def test_a_confirmed_quote_is_still_not_to_be_paid():
+    document = edited(lambda result: result.update(confirmed=True, kind="quote"))
+    assert document.confirmed and document.needs_review and "no bill to pay" in document.warnings[-1]
+
+
+def test_a_slip_by_hand_fails_the_checks():
+    document = edited(lambda result: (result.update(needs_review=False), result["fields"][3].update(value="12345.00")))
+    assert document.needs_review and not next(c for c in document.checks if c.name == "items_sum_to_total").passed
+
+
 def test_a_table_is_made_whole_again():
     document = edited(lambda result: result["tables"][0]["cells"].append({"row": 2, "column": 1, "text": "x"}))
     assert text_grid(document.tables[0])[2] == ["", "x", ""] and len(document.tables[0].cells) == 9

@@ -12,7 +12,7 @@ let rebuilding = false, wanted = null;
  */
 export function valueInput({key, name, text, change, finding, picks, classes = ''}) {
   const marks = `${finding?.doubtful ? '.doubtful' : ''}${finding?.corrected ? '.corrected' : ''}`;
-  const notes = [finding?.origin === 'xml' && 'From the XML', finding?.corrected && 'Corrected', finding?.text];
+  const notes = [finding?.corrected && 'Corrected', finding?.text];
   const input = element(`input.value.${classes}${marks}`, {
     defaultValue: text.replaceAll('\n', ' '), spellcheck: false, autocomplete: 'off', dir: 'auto',
     title: notes.filter(Boolean).join(': '), 'aria-label': name, 'data-key': key,

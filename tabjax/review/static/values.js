@@ -14,6 +14,7 @@ const CHECKS = {
   quantity_times_price_is_amount: 'Quantity × price', items_sum_to_total: 'Sum of the items',
   base_plus_tax_is_total: 'Net + tax', iban_checksum: 'IBAN',
 };
+const ORIGINS = {xml: 'from the XML', code: 'from the payment code'};
 const ROWS_AT_ONCE = 50;
 const SNIPPET = {width: 150, height: 24};
 let extra = {fields: [], line_items: []}, firstRow = {line_items: 0, taxes: 0};
@@ -128,22 +129,23 @@ function fieldsSection(shown) {
     const count = shown.fields.filter(other => other.name === name).length;
     const change = {do: 'set_field', name, index: Math.min(Number(place), count)};
     const remove = () => edit({...change, text: ''});
-    return element(`div.field.${name === 'amount_total' ? 'total' : ''}`, {},
+    const isLong = field?.shown.length > 21 && !/_address|terms/.test(name); // It gets a line above its snippet.
+    return element(`div.field.${name === 'amount_total' ? 'total' : ''}.${isLong ? 'long' : ''}`, {},
       element('span', {title: name}, label(name)),
       valueInput({key, name: label(name), text: field?.shown ?? '', change, finding: field, picks: true}),
-      snippet(shown, field),
+      snippet(shown, field, isLong ? 2 : 1),
       field && button('remove', '×', remove, {tabIndex: -1, 'aria-label': `Remove ${label(name)}`}));
   });
   const names = state.names.fields.filter(name => !name.startsWith('tax_detail_')).sort((a, b) => label(a).localeCompare(label(b)));
-  return element('section.fields', {}, element('h3', {}, 'Fields', adder('Field', 'add-field', names, addField)), rows);
+  return element('section.fields', {}, element('h3', {}, 'Fields', element('i'), adder('Field', 'add-field', names, addField)), rows);
 }
 
 /** The value's piece of the page, so that most can be checked without looking for them. */
-function snippet(shown, field) {
-  if (!isPrinted(field)) return element('small.muted', {}, field?.origin === 'xml' ? 'from the XML' : field && 'typed');
+function snippet(shown, field, columns) {
+  if (!isPrinted(field)) return element('small.muted', {}, field && (ORIGINS[field.origin] ?? 'typed'));
   const page = shown.pages.find(({number}) => number === field.page), [x0, y0, x1, y1] = field.box;
   const margin = page.width / 400, [width, height] = [x1 - x0 + 2 * margin, y1 - y0 + margin];
-  const scale = Math.min(SNIPPET.width / width, SNIPPET.height / height, 860 / page.width), pixels = size => `${size * scale}px`;
+  const scale = Math.min((columns * SNIPPET.width) / width, SNIPPET.height / height, 860 / page.width), pixels = size => `${size * scale}px`;
   return element('div.snippet', {onclick: event => event.target.previousSibling.focus(), style: {
     width: pixels(width), height: pixels(height), backgroundImage: `url("documents/${shown.id}/pages/${field.page}.png")`,
     backgroundSize: `${pixels(page.width)} ${pixels(page.height)}`,
@@ -155,17 +157,19 @@ function rowsSection(shown, list) {
   const {title, noun, always} = LISTS[list], rows = shown[list], known = state.names[list] ?? always;
   const used = new Set([...always, ...(extra[list] ?? []), ...rows.flatMap(Object.keys)]);
   const columns = known.filter(name => used.has(name) && name !== 'description');
-  const style = {gridTemplateColumns: `18px repeat(${columns.length}, minmax(0, 1fr)) 18px`};
+  const wide = used.has('description') && columns.length > 3; // Then the description takes a line of its own.
+  const inLine = used.has('description') && !wide ? 'minmax(0, 2.6fr)' : '';
+  const style = {gridTemplateColumns: `22px ${inLine} repeat(${columns.length}, minmax(0, 1fr)) 14px`};
   const first = rows.length > firstRow[list] ? firstRow[list] : 0, end = Math.min(first + ROWS_AT_ONCE, rows.length);
   const rowOf = (row, index) => {
     const input = name => valueInput({
       key: rowKey(list, index, name), name: `${label(noun)} ${index + 1} ${label(name)}`, text: row[name]?.shown ?? '',
       change: {do: 'set_part', list, index, name}, finding: row[name], picks: true, classes: name === 'description' ? name : 'figure',
     });
-    return element('div.item', {style},
-      element('span', {}, index + 1),
-      used.has('description') && [input('description'),
-        button('remove.insert', '+', () => addRow(list, index), {tabIndex: -1, title: `Insert an ${noun} above`}), element('i')],
+    return element(`div.item.${wide ? 'wide' : ''}`, {style},
+      button('number', index + 1, () => addRow(list, index), {tabIndex: -1, title: 'Insert a row above'}),
+      used.has('description') && input('description'),
+      wide && [element('i'), element('i')],
       columns.map(input),
       button('remove', '×', () => edit({do: 'remove_row', list, index}), {tabIndex: -1, 'aria-label': `Remove ${noun} ${index + 1}`}));
   };
@@ -179,7 +183,7 @@ function rowsSection(shown, list) {
       element('i'),
       unused.length > 0 && rows.length > 0 && adder('Column', 'add-column', unused, name => (extra[list].push(name), draw())),
       button('plain', `+ ${label(noun)}`, () => addRow(list))),
-    rows.length > 0 && element('div.item.columns', {style}, element('i'), columns.map(name => element('span', {}, label(name)))),
+    rows.length > 0 && element('div.item.columns', {style}, element('i'), inLine && element('i'), columns.map(name => element('span', {}, label(name)))),
     rows.slice(first, end).map((row, offset) => rowOf(row, first + offset)));
 }
 
