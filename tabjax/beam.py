@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import functools
 import shutil
 import tempfile
@@ -11,11 +12,11 @@ from collections.abc import Iterator, Sequence
 from typing import IO, Any, NamedTuple, cast
 
 import tabjax
-from tabjax import readers
+from tabjax import pipeline, readers
 from tabjax.document import Document
 from tabjax.errors import InputError, MissingExtraError
 from tabjax.page import Page, no_boxes
-from tabjax.pipeline import load_model
+from tabjax.readers.entries import Unread
 
 try:
     import apache_beam as beam
@@ -26,7 +27,7 @@ except ModuleNotFoundError as error:
         raise
     raise ModuleNotFoundError(str(MissingExtraError("tabjax.beam", "beam")), name=error.name) from None
 
-__all__ = ["Extract", "Failure", "Outputs"]
+__all__ = ["Extract", "Failure", "Outputs", "PassedOver"]
 
 _FAILURES = "failures"
 _one_at_a_time = threading.Lock()  # Runners give a process several threads, and PDFium is not thread-safe.
@@ -37,15 +38,20 @@ class Failure(NamedTuple):
     message: str
 
 
+class PassedOver(Failure):
+    """A file in a mail or an archive that is no document, such as a logo."""
+
+
 class Outputs(NamedTuple):
     documents: beam.PCollection  # Of Document.
-    failures: beam.PCollection  # Of Failure.
+    failures: beam.PCollection  # Of Failure, which includes PassedOver.
 
 
 class Extract(beam.PTransform):
     """From a PCollection of file patterns to Outputs. A file that several patterns match is read once.
 
-    The arguments are those of `tabjax.extract`; `model` may also be a weights file's URL, such as gs://BUCKET/a.npz.
+    The arguments are those of `tabjax.extract_all`, but piles are split only on request. `model` may also be a weights
+    file's URL, such as gs://BUCKET/a.npz.
     """
 
     def __init__(
@@ -55,11 +61,14 @@ class Extract(beam.PTransform):
         ocr: str = "auto",
         model: str = "unified",
         area: Sequence[float] | None = None,
+        accept: float | None = None,
+        ocr_language: str | None = None,
+        split: bool = False,
     ) -> None:
         super().__init__()
-        self._reader = _ReadFile(str(model), {"pages": pages, "password": password, "ocr": ocr, "area": area})
+        self._reader = _ReadFile(pipeline.Settings(pages, password, ocr, str(model), area, accept, ocr_language, split))
         # A wrong argument is one error here, not one for each file.
-        tabjax.extract(Page(1, 1, (), no_boxes()), model="saout", ocr=ocr, area=area)
+        tabjax.extract(Page(1, 1, (), no_boxes()), model="saout", ocr=ocr, area=area, accept=accept)
         readers.parse_pages(pages)
 
     def expand(self, patterns: beam.PCollection) -> Any:  # Beam warns of a hint that is no PCollection.
@@ -84,28 +93,35 @@ def _matching_files(pattern: str) -> Iterator[Any]:
 
 
 class _ReadFile(beam.DoFn):
-    def __init__(self, model: str, options: dict[str, Any]) -> None:
+    def __init__(self, settings: pipeline.Settings) -> None:
         super().__init__()
-        self._model, self._options = model, options
+        self._model, self._settings = str(settings.model), settings
 
     def setup(self) -> None:
         """A model that does not load ends the job."""
         with _one_at_a_time:
-            load_model(_local_model(self._model))
+            pipeline.load_model(_local_model(self._model))
 
     def process(self, path: str) -> Iterator[Any]:
         try:
-            result: Any = self._document(path)
+            outcomes = self._outcomes(path)
         except InputError as error:
-            result = _failed(path, str(error))
+            outcomes = [Unread.of(path, error)]
         except Exception as error:  # Runners would try the file again, and then end the whole job.
-            result = _failed(path, f"{path}: {error!r:.300}")
-        yield result
+            outcomes = [Unread(path, f"{error!r:.300}")]
+        for outcome in outcomes:
+            if isinstance(outcome, Unread):
+                kind = Failure if outcome.failed else PassedOver
+                yield beam.pvalue.TaggedOutput(_FAILURES, kind(outcome.source, str(outcome)))
+            else:
+                yield outcome
 
-    def _document(self, path: str) -> Document:
+    def _outcomes(self, path: str) -> list[Document | Unread]:
         with _opened(path) as file, _one_at_a_time:
             named = cast(IO[bytes], types.SimpleNamespace(name=path, read=file.read))
-            return tabjax.extract(named, model=_local_model(self._model), **self._options)
+            return list(
+                pipeline.outcomes_of(named, dataclasses.replace(self._settings, model=_local_model(self._model)))
+            )
 
 
 def _opened(path: str) -> IO[bytes]:

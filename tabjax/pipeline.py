@@ -26,6 +26,7 @@ from tabjax.readers.containers import is_container, members, only_member
 from tabjax.readers.entries import Unread
 from tabjax.readers.opening import rereadable
 from tabjax.readers.selection import ALL, checked_area
+from tabjax.system.memory import reserve_sparingly
 
 
 @dataclasses.dataclass(frozen=True)
@@ -153,6 +154,7 @@ def documents_in(
 
 def load_model(model: str | os.PathLike[str]) -> Scorer | Saout:
     """`model` is "unified", "saout", "saout:STRATEGY", a weights file or a workdir. Each loads once per process."""
+    reserve_sparingly()
     name, _, strategy = str(model).partition(":")
     if name == "saout":
         return Saout(strategy or "auto")

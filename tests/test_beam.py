@@ -11,6 +11,8 @@ import tabjax
 from tabjax.cli.main import main
 from tabjax.models.registry import RELEASED_WEIGHTS
 from tabjax.synth.canvas import Canvas
+from tests.readers.einvoices import fatturapa
+from tests.readers.mails import zipped
 
 beam = pytest.importorskip("apache_beam")
 from apache_beam.io.localfilesystem import LocalFileSystem  # noqa: E402
@@ -81,16 +83,16 @@ def test_threads_take_turns_share_a_download_and_survive_a_defect(tmp_path, monk
     paths = [write_pdf(tmp_path / f"{number}.pdf", number) for number in range(4)]
     extract, inside, overlaps = Extract(model=f"bucket://{RELEASED_WEIGHTS}", pages="1"), [], []
 
-    def slow_extract(source, model, pages, **_):
+    def slow_outcomes(source, settings):
         inside.append(source)
         time.sleep(0.05)
         overlaps.append(len(inside))
         inside.remove(source)
         if source.name == paths[0]:
             raise ZeroDivisionError("a defect")
-        return source.name, pages, os.path.getsize(model)
+        return [(source.name, settings.pages, os.path.getsize(settings.model))]
 
-    monkeypatch.setattr(tabjax, "extract", slow_extract, raising=False)
+    monkeypatch.setattr("tabjax.pipeline.outcomes_of", slow_outcomes)
     options = ["--direct_num_workers=2", "--direct_running_mode=multi_threading"]
     with beam.Pipeline("FnApiRunner", argv=options) as pipeline:
         documents, failures = pipeline | beam.Create([f"{tmp_path}/*.pdf"]) | extract
@@ -98,6 +100,20 @@ def test_threads_take_turns_share_a_download_and_survive_a_defect(tmp_path, monk
         assert_that(failures, equal_to([Failure(paths[0], f"{paths[0]}: ZeroDivisionError('a defect')")]), "failed")
     assert overlaps == [1] * 4
     assert list(Bucket.opened.values()) == [1]
+
+
+def test_archives_and_split(tmp_path, capsys):
+    entries = [("lot.xml", fatturapa(numbers=("1", "2"))), ("notes.txt", b"no document")]
+    (tmp_path / "a.zip").write_bytes(zipped(entries))
+    flags = [f"--output={tmp_path}/out", "--split", "--model=saout", "--direct_running_mode=in_memory"]
+    assert main(["beam", f"{tmp_path}/*.zip", *flags]) == 0
+    (shard,) = (tmp_path / "out").glob("results-*.jsonl")
+    documents = map(tabjax.Document.from_json, shard.read_text().splitlines())
+    assert [(d.source, d.field("invoice_id").value) for d in documents] == [
+        (f"{tmp_path}/a.zip/lot.xml", n) for n in "12"
+    ]
+    assert json.loads((tmp_path / "out" / "passed-over.jsonl").read_text())["source"] == f"{tmp_path}/a.zip/notes.txt"
+    assert "Passed over 1 file" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("arguments", [{"pages": "x"}, {"ocr": "maybe"}, {"area": (3, 2, 1, 0)}])

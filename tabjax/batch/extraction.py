@@ -20,6 +20,7 @@ from tabjax.page import Page
 from tabjax.patterns import Saout
 from tabjax.readers import Source, source_name
 from tabjax.readers.containers import members
+from tabjax.system.memory import is_shortage, process_cap, shared_cap, shortage
 from tabjax.system.workers import Workers, usable_cores
 from tabjax.writers.pictures import PagePictures
 
@@ -27,6 +28,7 @@ Watch = Callable[[Iterable[Page], str], Iterable[Page]]  # Sees the pages of the
 
 _FILES_A_JOB = 8  # Fewer do not repay starting a process.
 _MOST_JOBS = 4  # Unasked. Each holds a model, and perhaps an OCR engine.
+_BYTES_A_JOB = 800 << 20  # With OCR.
 _OWN_DESCRIPTORS = ("/dev/stdin", "/dev/fd/", "/proc/self/")  # In another process they name other files.
 _USUAL_WORDS = (300, 700, 1500)  # One for each of the three smallest padded sizes.
 _AHEAD = 8  # Files a job may be ahead of a slow one, whose result must be given first.
@@ -44,6 +46,8 @@ def job_count(asked: int, paths: Sequence[Path]) -> int:
     if any(path == STANDARD_INPUT or str(path).startswith(_OWN_DESCRIPTORS) for path in paths):
         return 1
     suited = min(len(usable_cores()), _MOST_JOBS, len(paths) // _FILES_A_JOB)
+    if cap := shared_cap():
+        suited = min(suited, cap // _BYTES_A_JOB)
     return max(min(asked, len(paths)) if asked else suited, 1)
 
 
@@ -53,13 +57,22 @@ def extractions(
     """In the order of `inputs`. A model that does not load is one error, raised here, and not one for each file."""
     with contextlib.ExitStack() as stack:
         scratch = stack.enter_context(tempfile.TemporaryDirectory(prefix="tabjax-"))
-        workers = stack.enter_context(contextlib.closing(Workers(jobs))) if jobs > 1 else None
+        # Short of memory, libraries end the process, and then another must be there to say why.
+        capped = bool(process_cap() or shared_cap())
+        workers = stack.enter_context(contextlib.closing(Workers(jobs, quiet=capped))) if jobs > 1 or capped else None
 
         def begun(function: Callable, *arguments: object) -> Callable:
             return workers.submit(function, *arguments).result if workers else functools.partial(function, *arguments)
 
-        for loaded in [begun(_load, settings.model, job if workers else None) for job in range(min(jobs, len(inputs)))]:
-            loaded()
+        for loaded in [
+            begun(_load, settings.model, job if jobs > 1 else None) for job in range(min(jobs, len(inputs)))
+        ]:
+            try:
+                loaded()
+            except Exception as error:
+                if is_shortage(error):
+                    raise InputError(f"the model cannot be loaded: {shortage()}") from None
+                raise
         waiting: collections.deque[tuple[Extraction, str]] = collections.deque()
 
         def given(until: int) -> Iterator[Extraction]:

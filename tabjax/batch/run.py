@@ -19,6 +19,7 @@ from tabjax.errors import InputError
 from tabjax.models.registry import weights_path
 from tabjax.pipeline import Settings
 from tabjax.readers.entries import Unread
+from tabjax.system.memory import is_shortage, shortage
 
 __all__ = ["Result", "Run", "Unread"]
 
@@ -116,6 +117,8 @@ def _stamp(settings: Settings, form: Format) -> str:
 
 
 def _failure(item: Input, error: Exception) -> Unread:
+    if is_shortage(error):
+        return Unread(item.name, shortage())
     if isinstance(error, InputError):
         return Unread.of(item.name, error)
     if isinstance(error, OSError) and not isinstance(error, ChildProcessError):

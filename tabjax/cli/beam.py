@@ -12,7 +12,7 @@ from typing import Any
 from absl import app, flags
 
 from tabjax.cli.console import say
-from tabjax.cli.inputs import define_reading_flags, reading_options
+from tabjax.cli.inputs import deciding_options, define_deciding_flags, define_reading_flags, reading_options
 from tabjax.document import Document, json_text
 from tabjax.errors import InputError
 from tabjax.pipeline import load_model
@@ -25,7 +25,8 @@ _FAILURES_SHOWN = 10
 
 
 def define_flags(flag_values: flags.FlagValues) -> None:
-    flags.DEFINE_string("output", None, "The folder or URL for results-*.jsonl and failures.jsonl.", flag_values)
+    flags.DEFINE_string("output", None, "The folder or URL for results-*.jsonl and what was not read.", flag_values)
+    define_deciding_flags(flag_values)
     define_reading_flags(flag_values)
     flags.DEFINE_string("model", "unified", "unified, saout, or the path or URL of a weights file.", flag_values)
 
@@ -37,15 +38,16 @@ def run(flag_values: flags.FlagValues, arguments: list[str]) -> int:
     import apache_beam as beam
     from apache_beam.io.filesystems import FileSystems
 
-    from tabjax.beam import Extract
+    from tabjax.beam import Extract, PassedOver
 
     options = _pipeline_options([argument for argument in arguments if argument.startswith("--")])
-    extract = Extract(**reading_options(flag_values), model=flag_values.model)
+    extract = Extract(**reading_options(flag_values), **deciding_options(flag_values), model=flag_values.model)
     if not FileSystems.get_scheme(flag_values.model):
         load_model(flag_values.model)  # One line here is clearer than a traceback from each worker.
     try:
         pipeline = beam.Pipeline(options=options)
-        results, failures = (FileSystems.join(flag_values.output, name) for name in ("results", "failures.jsonl"))
+        names = ("results", "failures.jsonl", "passed-over.jsonl")
+        results, failures, passed_over = (FileSystems.join(flag_values.output, name) for name in names)
     except ValueError as error:
         raise app.UsageError(" ".join(str(error).split())) from None
     if FileSystems.match([f"{results}-*.jsonl"])[0].metadata_list:  # Old shards would lie among the new ones.
@@ -53,8 +55,10 @@ def run(flag_values: flags.FlagValues, arguments: list[str]) -> int:
 
     outputs = pipeline | beam.Create(patterns) | extract
     outputs.documents | beam.Map(Document.to_json) | "Results" >> beam.io.WriteToText(results, ".jsonl")
-    lines = outputs.failures | beam.Map(lambda failure: json_text(failure._asdict()))
-    lines | "Failures" >> beam.io.WriteToText(failures, shard_name_template="")
+    unread = outputs.failures | beam.Partition(lambda failure, _: int(isinstance(failure, PassedOver)), 2)
+    for label, part, path in (("Failures", unread[0], failures), ("Passed over", unread[1], passed_over)):
+        lines = part | f"{label} as JSON" >> beam.Map(lambda failure: json_text(failure._asdict()))
+        lines | label >> beam.io.WriteToText(path, shard_name_template="")
     pipeline.run().wait_until_finish()
 
     with FileSystems.open(failures) as file:
@@ -62,6 +66,9 @@ def run(flag_values: flags.FlagValues, arguments: list[str]) -> int:
     for message in messages[:_FAILURES_SHOWN]:
         say(f"tabjax: {message}")
     say(f"Wrote {results}-*.jsonl, and {counted(len(messages), 'failure')} to {failures}")
+    with FileSystems.open(passed_over) as file:
+        if n_passed_over := sum(1 for _ in file):
+            say(f"Passed over {counted(n_passed_over, 'file')} in mails and archives; {passed_over} has the reasons")
     return 1 if messages else 0
 
 

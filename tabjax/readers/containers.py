@@ -20,6 +20,7 @@ from tabjax.readers.entries import Entry, Unread
 from tabjax.readers.images import is_image
 from tabjax.readers.opening import HEAD_BYTES, Held, Source, head_of, opened, source_name
 from tabjax.readers.sources import why_no_document
+from tabjax.system.memory import shortage
 
 # In pixels. Ten lines of legible print need more room than a logo or a banner has.
 _LOGO_AREA, _INLINE_LOGO_HEIGHT = 400 * 300, 600
@@ -156,7 +157,7 @@ class _Unpacking:
 def _failure(source: str, error: Exception) -> Unread:
     """Parsers of damaged files raise errors of many kinds."""
     if isinstance(error, MemoryError):
-        return Unread(source, "memory is short for it")
+        return Unread(source, shortage())
     return Unread.of(source, error if isinstance(error, InputError) else f"it is damaged or cut short ({error!s:.80})")
 
 

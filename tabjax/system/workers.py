@@ -18,6 +18,8 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, TypeVar
 
+from tabjax.system.memory import process_cap, reserve_sparingly
+
 _Result = TypeVar("_Result")
 
 
@@ -28,9 +30,11 @@ def usable_cores() -> list[int]:
 class Workers:
     """`count` processes, started when first needed. Functions, arguments and results must pickle."""
 
-    def __init__(self, count: int) -> None:
-        cores = usable_cores()
-        self._all = [_Worker(cores[index % len(cores) :: count]) for index in range(count)]
+    def __init__(self, count: int, quiet: bool = False) -> None:
+        """`quiet` drops what the processes print, such as a library's last words."""
+        reserve_sparingly()
+        cores, most = usable_cores(), 2 if process_cap() else None  # Each core costs threads, and each thread a stack.
+        self._all = [_Worker(cores[index % len(cores) :: count][:most], quiet) for index in range(count)]
         self._idle: queue.SimpleQueue[_Worker] = queue.SimpleQueue()
         for worker in self._all:
             self._idle.put(worker)
@@ -55,8 +59,8 @@ class Workers:
 
 
 class _Worker:
-    def __init__(self, cores: list[int]) -> None:
-        self._cores, self._closed = cores, False
+    def __init__(self, cores: list[int], quiet: bool) -> None:
+        self._cores, self._quiet, self._closed = cores, quiet, False
         self._process: subprocess.Popen[bytes] | None = None
 
     def call(self, function: Callable, arguments: tuple) -> Any:
@@ -87,13 +91,15 @@ class _Worker:
         command = [sys.executable, "-P", "-m", __name__, *map(str, self._cores)]
         variables = {**os.environ, "PYTHONPATH": os.pathsep.join(sys.path), "TQDM_DISABLE": "1"}
         variables["OPENBLAS_NUM_THREADS"] = "1"  # NumPy loads before the process is kept to its cores.
-        return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=variables)
+        errors = subprocess.DEVNULL if self._quiet else None
+        return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=errors, env=variables)
 
 
 def _serve(cores: list[int]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent, which then ends this process.
     if hasattr(os, "sched_setaffinity"):  # Libraries start a thread for each core that they may use.
         os.sched_setaffinity(0, cores)
+    reserve_sparingly()
     gc.set_threshold(50_000)
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # What a library prints must not be taken for an answer.

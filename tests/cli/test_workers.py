@@ -4,6 +4,8 @@ import contextlib
 import json
 import os
 import shutil
+import subprocess
+import sys
 import time
 from pathlib import Path
 
@@ -85,3 +87,17 @@ def test_two_jobs_print_what_one_does_in_the_same_order(tmp_path, monkeypatch, c
 def test_a_model_that_does_not_load_is_one_error(capfd):
     assert main(["extract", str(EXAMPLE), __file__, "--model=absent.npz", "--jobs=2"]) == 1
     assert capfd.readouterr().err.count("absent.npz: no such model") == 1
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems do not enforce the limit")
+@pytest.mark.parametrize(("megabytes", "status"), [(1024, 0), (400, 1)])
+def test_under_a_cap_on_memory_extraction_works_or_says_so(megabytes, status):
+    command = ["sh", "-c", f'ulimit -v {megabytes << 10}; exec "$@"', "sh", sys.executable, "-m", "tabjax", "extract"]
+    done = subprocess.run(
+        [*command, EXAMPLE], capture_output=True, text=True, env=os.environ | {"OMP_NUM_THREADS": "1"}
+    )
+    assert done.returncode == status, done.stderr
+    if status:
+        assert done.stderr.count("\n") == 1 and "memory is short: the limit of 400 MB" in done.stderr
+    else:
+        assert "INV-2026-0412" in done.stdout

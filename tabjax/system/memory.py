@@ -1,0 +1,54 @@
+"""Living under a cap on memory, such as `ulimit -v` or a container sets."""
+
+from __future__ import annotations
+
+import contextlib
+import ctypes
+import functools
+from pathlib import Path
+
+_AMPLE = 4 << 30  # Bytes. No input needs more, so a higher cap counts as none.
+_M_ARENA_MAX = -8  # Of glibc's mallopt.
+_GROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
+
+def process_cap() -> int | None:
+    """The bytes that each process may reserve, whether or not it uses them."""
+    with contextlib.suppress(ImportError):
+        import resource
+
+        limits = (resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA))
+        return min((limit for limit in limits if 0 < limit < _AMPLE), default=None)
+    return None
+
+
+def shared_cap() -> int | None:
+    """The bytes that all of a container's processes may use together."""
+    for path in _GROUP_LIMITS:
+        with contextlib.suppress(OSError, ValueError):
+            return limit if (limit := int(Path(path).read_text())) < _AMPLE else None
+    return None
+
+
+@functools.cache
+def reserve_sparingly() -> None:
+    """glibc reserves 64 MB for each thread, which for JAX's dozen is more than all that it uses."""
+    if process_cap():
+        with contextlib.suppress(OSError, AttributeError):
+            ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
+
+
+def shortage() -> str:
+    """The cause of a failure, in words."""
+    cap = process_cap() or shared_cap()
+    return "memory is short" + (f": the limit of {cap >> 20:,} MB does not suffice; raise it" if cap else "")
+
+
+def is_shortage(error: BaseException | None) -> bool:
+    """Libraries report it in their own ways, and under a cap some end the process or fail to load."""
+    if error is None:
+        return False
+    signs = ("RESOURCE_EXHAUSTED", "bad_alloc", "allocate", "nsufficient memory", "map segment", "start new thread")
+    said = isinstance(error, MemoryError) or (not isinstance(error, ValueError) and any(s in str(error) for s in signs))
+    crashed = isinstance(error, ChildProcessError) and bool(process_cap() or shared_cap())
+    return said or crashed or is_shortage(error.__cause__)
