@@ -173,7 +173,8 @@ def main(workdir: Path, overrides: Sequence[str]) -> None:
     for index, truth in enumerate(bills[:CORRECTED]):
         correct(folder / f"{index}.json", truth)
     start = _cpu_seconds()
-    _run("train", "--config=finetune", f"--data_dir={folder}", f"--workdir={run}", *overrides)
+    scored_below = "--config.kept_aside=0", "--config.general_documents=0"
+    _run("train", "--config=finetune", f"--data_dir={folder}", f"--workdir={run}", *scored_below, *overrides)
     seconds = _cpu_seconds() - start
 
     before, after = (

@@ -43,21 +43,21 @@ def score_folder(folder: Path, model: str, note: Callable[[str], None]) -> dict[
     pipeline.load_model(model)  # A wrong model is one error, and not one for each document.
     unread: list[Json] = []
 
-    def reading(path: Path, pages: readers.Pages = "all") -> Document | None:
+    def reading(name: str, source: Callable[[], readers.Source], pages: readers.Pages = "all") -> Document | None:
         try:
-            return pipeline.extract(path, pages, model=model)
+            return pipeline.extract(source(), pages, model=model)
         except InputError as error:
-            unread.append(
-                {"document": str(path.relative_to(folder)), "what": "unread", "true": None, "found": str(error)}
-            )
+            unread.append({"document": name, "what": "unread", "true": None, "found": str(error)})
             return None
 
     def cases() -> Iterator[tuple[str, Json, Document | None]]:
         for path, document in truths.items():
-            yield str(document.relative_to(folder)), _truth(path), reading(document)
+            name = str(document.relative_to(folder))
+            yield name, _truth(path), reading(name, document.absolute)
         for correction in corrected:
-            found = reading(correction.document, corrections.page_numbers(correction))
-            yield str(correction.document.relative_to(folder)), corrected_truth(correction, found), found
+            name = str(correction.document.relative_to(folder) / correction.member)
+            found = reading(name, correction.source, corrections.page_numbers(correction))
+            yield name, corrected_truth(correction, found), found
 
     result = scores(tqdm(cases(), total=len(truths) + len(corrected), unit="document", leave=False, disable=None))
     return result | {"errors": unread + result["errors"]}

@@ -18,6 +18,7 @@ from tabjax.datasets.locating import Entry
 from tabjax.document import FORMAT_VERSION
 from tabjax.errors import InputError
 from tabjax.page import DOCUMENT_KINDS, FIELD_NAMES, ITEM_KEYS, Page
+from tabjax.readers.containers import Member, is_container, members
 from tabjax.writers.plain import one_line
 
 NAME = "corrections"
@@ -32,6 +33,15 @@ class Correction(NamedTuple):
     path: Path  # Of the result.
     result: dict[str, Any]
     document: Path
+    member: str = ""  # The document's name within the mail or archive at `document`.
+
+    def source(self) -> readers.Source:
+        if not self.member:
+            return self.document
+        for item in members(self.document, only=[self.member]):
+            if isinstance(item, Member) and item.inner_name == self.member:
+                return item
+        raise InputError(f"{self.path}: {self.member} cannot be read from {self.document}")
 
 
 def load(split: str, folder: Path | None) -> CorrectedPages:
@@ -65,7 +75,9 @@ def among(files: Sequence[Path]) -> list[Correction]:
     results = {path: result for path in files if path.suffix == ".json" and (result := _result(path))}
     documents = collections.defaultdict(list)
     for path in files:
-        for name in {path.stem, path.name} if path not in results and readers.is_document(path) else ():
+        for name in (
+            {path.stem, path.name} if path not in results and (readers.is_document(path) or is_container(path)) else ()
+        ):
             documents[name].append(path)
     confirmed = {path: result for path, result in results.items() if result.get("confirmed") is True}
     if 0 < len(confirmed) < len(results):
@@ -80,13 +92,13 @@ def among(files: Sequence[Path]) -> list[Correction]:
         *others, best = sorted(rivals, key=_standing)
         for other in others:
             _say(f"{other.path}: left out, since {best.path.name} is a correction of it")
-        chosen.append(best._replace(document=_document_of(path, best.result, documents)))
+        chosen.append(Correction(best.path, best.result, *_place_of(path, best.result, documents)))
     return chosen
 
 
 def digest(corrections: Sequence[Correction]) -> str:
     total = hashlib.sha256()
-    for _, result, document in corrections:
+    for _, result, document, _ in corrections:
         total.update(json.dumps(result, sort_keys=True).encode() + document.read_bytes())
     return total.hexdigest()[:16]
 
@@ -98,7 +110,7 @@ def page_numbers(correction: Correction) -> readers.Pages:
 
 
 def read_pages(correction: Correction) -> list[Page]:
-    return list(readers.read(correction.document, page_numbers(correction)))
+    return list(readers.read(correction.source(), page_numbers(correction)))
 
 
 def labelled(split: str, documents: Sequence[tuple[Correction, Sequence[Page]]], files_digest: str) -> CorrectedPages:
@@ -133,9 +145,17 @@ def _result(path: Path) -> dict[str, Any] | None:
     return content
 
 
-def _document_of(path: Path, result: dict[str, Any], documents: Mapping[str, list[Path]]) -> Path:
-    """The document named like the result, or as its source; of several, the one beside it."""
+def _place_of(path: Path, result: dict[str, Any], documents: Mapping[str, list[Path]]) -> tuple[Path, str]:
+    """The file of a result's document, and its name in there if that is a mail or an archive."""
     source = PurePath(str(result["source"]).replace("\\", "/"))
+    for outer in reversed(source.parents):
+        if any(file.name == outer.name and is_container(file) for file in documents.get(outer.name, ())):
+            return _document_of(path, outer, {outer.name: documents[outer.name]}), source.relative_to(outer).as_posix()
+    return _document_of(path, source, documents), ""
+
+
+def _document_of(path: Path, source: PurePath, documents: Mapping[str, list[Path]]) -> Path:
+    """The document named like the result, or as its source; of several, the one beside it."""
     namesakes = documents.get(path.stem, [])
     sources = [file for file in documents.get(source.name, []) if file.name == source.name]
     beside = [file for file in namesakes if file.parent == path.parent]
@@ -156,7 +176,7 @@ def _naming(path: Path) -> Iterator[None]:
 
 
 def _labelled(correction: Correction, read: Sequence[Page]) -> list[Page]:
-    path, result, document = correction
+    path, result, document, _ = correction
     with _naming(path):
         corrected = _corrected(result)
     pages, missing = labelled_pages(list(filter(len, read)), corrected)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import json
 import os
 import re
@@ -90,10 +91,12 @@ class Teaching:
                 raise _StoppedError
             self._show("Collecting the confirmed documents", done, len(keys))
             result, stored = self._session.results.entry(key).result, self._session.results.load(key)
-            pages = (self._pages.page(result.input, page.number) for page in stored.document.pages)
+            pages = [self._pages.page(result.input, page.number) for page in stored.document.pages]
+            if not any(map(len, pages)):  # An e-invoice has nothing to teach.
+                continue
             path = folder / result.files[0]
             path.with_suffix(".words").write_bytes("".join(words_json(pages)).encode())
-            path.write_bytes(stored.document.to_json().encode())
+            path.write_bytes(dataclasses.replace(stored.document, source=f"{path.stem}.words").to_json().encode())
 
     def _train(self) -> list[str]:
         """Returns the lines that name what could not be learnt."""

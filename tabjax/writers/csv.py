@@ -82,7 +82,7 @@ def csv_file(text: str) -> bytes:
 
 def _local_grid(table: Table, figures: Mapping[Cell, Figure], mark: str) -> list[list[str]]:
     """A currency sign would keep a figure from being a number, so it stays only where a column mixes currencies."""
-    currencies = defaultdict(set)
+    currencies: dict[int, set[str]] = defaultdict(set)
     for cell, figure in figures.items():
         currencies[cell.column] |= {figure.unit} - {"", "%"}
 

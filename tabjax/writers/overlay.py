@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from PIL import Image, ImageDraw, PngImagePlugin
 
-from tabjax.document import NOWHERE, Box, Document, Field, PageInfo, Table, item_parts
+from tabjax.document import NOWHERE, Box, Document, Field, LineItem, PageInfo, Table, Tax, item_parts
 from tabjax.writers import wording
 from tabjax.writers.pictures import font
 from tabjax.writers.plain import one_line
@@ -27,7 +27,8 @@ def overlay_png(document: Document, page: PageInfo, picture: Image.Image) -> byt
     for table in document.tables:
         if table.page == page.number:
             _draw_table(draw, table, scale)
-    for row in (*document.line_items, *document.taxes):
+    rows: list[LineItem | Tax] = [*document.line_items, *document.taxes]
+    for row in rows:
         for part in item_parts(row).values():
             if part.page == page.number and part.box != NOWHERE:
                 _highlight(draw, _scaled(part.box, scale, 3), _colour(part, _GREEN))

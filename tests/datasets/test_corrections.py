@@ -1,4 +1,5 @@
 import json
+import zipfile
 
 import numpy as np
 import pytest
@@ -186,6 +187,15 @@ def test_only_the_checked_result_is_learnt(tmp_path, capsys, right, wrong):
 def test_the_kind_is_learnt_unless_fields_contradict_it(tmp_path, kind, wanted):
     (page,) = corrected(tmp_path, kind=kind, fields=[dict(name="invoice_id", value="7002")])
     assert np.array(DOCUMENT_KINDS)[page.labels.kinds].tolist() == list(wanted)
+
+
+def test_a_document_is_found_in_an_archive_before_a_namesake(tmp_path):
+    with zipfile.ZipFile(tmp_path / "mail.zip", "w") as archive:
+        archive.writestr("in/a.json", words_file())
+    (tmp_path / "a.json").write_text(words_file().replace("7002", "other"))
+    write_result(tmp_path / "r.json", "7002", source="moved/mail.zip/in/a.json")
+    (page,) = datasets.load("corrections", "train", tmp_path)
+    assert "No.7002" in page.texts
 
 
 def test_a_run_is_not_resumed_on_changed_corrections(tmp_path):
