@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import abc
 import contextlib
-import fcntl
 import hashlib
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -13,13 +12,14 @@ from typing import Any, ClassVar
 
 import numpy as np
 import tensorflow_datasets as tfds
-from array_record.python.array_record_module import ArrayRecordWriter
 from tensorflow_datasets.core.utils import gcs_utils
 from tqdm import tqdm
 
+from tabjax.datasets import record_files
 from tabjax.datasets.encoding import decode_page, encode_page
 from tabjax.errors import InputError
 from tabjax.page import Page
+from tabjax.system import locks
 from tabjax.system.cache import cache_dir
 
 gcs_utils._is_gcs_disabled = True  # TFDS has no public switch for its look-ups in Google Cloud Storage.
@@ -67,7 +67,8 @@ class PageBuilder(tfds.core.GeneratorBasedBuilder):
     code_path = Path(__file__)  # TFDS would find it with importlib_resources, which it does not install.
 
     def __init__(self, variant: str) -> None:
-        super().__init__(data_dir=cache_dir(), config=tfds.core.BuilderConfig(name=variant), file_format="array_record")
+        config = tfds.core.BuilderConfig(name=variant)
+        super().__init__(data_dir=cache_dir(), config=config, file_format=record_files.FILE_FORMAT)
 
     @abc.abstractmethod
     def split_pages(self, downloads: tfds.download.DownloadManager) -> Mapping[str, Iterable[Page]]:
@@ -83,11 +84,10 @@ class PageBuilder(tfds.core.GeneratorBasedBuilder):
         folder = Path(self.data_dir).parent
         try:
             folder.mkdir(parents=True, exist_ok=True)
-            lock = (folder / "lock").open("w")
+            lock = locks.lock(folder / "lock")  # Runs that start together prepare the set once.
         except OSError as error:
             raise InputError(f"{cache_dir()}: {error.strerror}; set TABJAX_CACHE to a writable folder") from error
         with lock, contextlib.redirect_stdout(sys.stderr):  # TFDS prints, and standard output is for results.
-            fcntl.flock(lock, fcntl.LOCK_EX)  # Runs that start together prepare the set once.
             if self.is_prepared():
                 self.info.read_from_directory(self.data_dir)
             else:
@@ -125,12 +125,10 @@ class PageBuilder(tfds.core.GeneratorBasedBuilder):
         splits = []
         for name, examples in self._split_generators(dl_manager).items():
             template = self._get_filename_template(split_name=name)
-            path, count = template.sharded_filepath(shard_index=0, num_shards=1), 0
-            with contextlib.closing(ArrayRecordWriter(str(path), "group_size:1,zstd")) as writer:
-                for _, example in tqdm(examples, name, unit="page", leave=False, disable=None):
-                    writer.write(self.info.features.serialize_example(example))
-                    count += 1
-            if count:
+            path = template.sharded_filepath(shard_index=0, num_shards=1)
+            counted = tqdm(examples, name, unit="page", leave=False, disable=None)
+            records = (self.info.features.serialize_example(example) for _, example in counted)
+            if count := record_files.write_records(path, records):
                 size = path.stat().length
                 splits.append(tfds.core.SplitInfo(name, [count], num_bytes=size, filename_template=template))
         return splits

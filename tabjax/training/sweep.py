@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 import contextlib
-import fcntl
 import functools
 import json
 import os
 import signal
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 import numpy as np
 import optuna
 from ml_collections import ConfigDict
-from optuna.storages.journal import JournalFileBackend, JournalStorage
+from optuna.storages.journal import JournalFileBackend, JournalFileOpenLock, JournalStorage
 from optuna.trial import TrialState
 
 from tabjax.errors import InputError
+from tabjax.system import locks
 from tabjax.system.buckets import Mirror
 from tabjax.training import hosts
 from tabjax.training.batches import LoadPages
@@ -27,7 +27,7 @@ from tabjax.training.ranking import ranking_figure, ranking_table
 from tabjax.training.recorder import Validation
 from tabjax.training.space import grid_points, search_space, with_settings
 from tabjax.training.task import Task
-from tabjax.training.workdir import locked, record_config, recorded_config
+from tabjax.training.workdir import record_config, recorded_config
 
 _RECORD, _JOURNAL = "sweep.json", "study.journal"
 _MAY_CHANGE = ("sweep.trials", "log_every")
@@ -78,7 +78,9 @@ class _Study:
         with self._alone():
             for name in (_RECORD, _JOURNAL):
                 self._mirror.download(name)
-            self._storage = JournalStorage(JournalFileBackend(str(self._mirror.local / _JOURNAL)))
+            journal = str(self._mirror.local / _JOURNAL)
+            # Optuna's default lock is a symbolic link, which on Windows needs a privilege.
+            self._storage = JournalStorage(JournalFileBackend(journal, JournalFileOpenLock(journal)))
             self._check_config()
             self._study = optuna.create_study(
                 storage=self._storage,
@@ -173,16 +175,12 @@ class _Study:
         return self._study.trials[self._trial.number].intermediate_values
 
     def _lock(self, number: int) -> bool:
-        (file := self._mirror.local / "locks" / str(number)).touch()
-        if (descriptor := locked(file)) is not None:
-            self._claim.callback(os.close, descriptor)
-        return descriptor is not None
+        if held := locks.try_lock(self._mirror.local / "locks" / str(number)):
+            self._claim.enter_context(held)
+        return held is not None
 
-    @contextlib.contextmanager
-    def _alone(self) -> Iterator[None]:
-        with (self._mirror.local / "locks" / "study").open("w") as file:
-            fcntl.flock(file, fcntl.LOCK_EX)
-            yield
+    def _alone(self) -> contextlib.AbstractContextManager:
+        return locks.lock(self._mirror.local / "locks" / "study")
 
     def _say(self, message: str) -> None:
         print(f"trial {self._trial.number}: {message}", file=sys.stderr)

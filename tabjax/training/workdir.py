@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import dataclasses
-import fcntl
 import importlib.metadata
 import json
 import os
@@ -23,6 +22,7 @@ from tabjax.errors import InputError
 from tabjax.models.registry import weights_path
 from tabjax.models.weights import Weights, load_weights, save_weights
 from tabjax.system.buckets import Mirror, is_remote
+from tabjax.system.locks import try_lock
 from tabjax.training.config import flat_keys
 from tabjax.training.optimizers import learning_rates
 
@@ -56,19 +56,6 @@ def run_weights(source: str) -> Weights:
             raise InputError(str(error).replace(str(mirror.local), str(mirror.path))) from error
 
 
-def locked(path: Path) -> int | None:
-    """A descriptor that holds the file or folder until it is closed or the process dies; None if another does."""
-    descriptor = os.open(path, os.O_RDONLY)
-    try:
-        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except BlockingIOError:
-        os.close(descriptor)
-        return None
-    except OSError:  # A file system without locks is no reason not to train.
-        pass
-    return descriptor
-
-
 class Workdir:
     """Refuses a config that conflicts with the checkpoints that the folder holds.
 
@@ -81,9 +68,9 @@ class Workdir:
             self.path, self.local = self._mirror.path, self._mirror.local
             try:
                 (self.local / "checkpoints").mkdir(parents=True, exist_ok=True)
-                if (lock := locked(self.local)) is None:
+                if (lock := try_lock(self.local / "lock")) is None:
                     raise InputError(f"{path}: another process is training in this workdir")
-                stack.callback(os.close, lock)
+                stack.enter_context(lock)
                 stack.callback(self._upload_last_events)
                 self._download()
                 self._checkpoints = stack.enter_context(_checkpoint_manager(self.local.resolve() / "checkpoints"))
