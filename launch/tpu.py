@@ -5,9 +5,9 @@ python launch/tpu.py COMMAND --name=NAME --zone=ZONE [--project=PROJECT] [--dry_
 create --accelerator=TYPE [--spot]   queue for a TPU and wait for it; replaces a preempted one
 install [--copy=PATH]...             install this checkout on every worker
 start -- train|sweep FLAG...         start or resume a job on every worker
-logs [--worker=N]                    follow the job's output
+logs [--worker=N]                    follow the job's output, by default on every worker
 stop                                 let the job save, and end it
-fetch PATH                           copy a file or folder from worker 0 into the current folder
+fetch PATH [--worker=N]              copy a file or folder here, by default from the worker that has it
 status                               print the TPU's state
 delete                               delete the TPU and its disks
 """
@@ -49,7 +49,7 @@ RUNTIME = flags.DEFINE_string("runtime", None, "create: the software version; by
 SPOT = flags.DEFINE_bool("spot", False, "create: a cheaper TPU that can be preempted at any time.")
 POLL_SECONDS = flags.DEFINE_float("poll_seconds", 30, "create: the pause between looks at the queue.", lower_bound=0)
 COPY = flags.DEFINE_multi_string("copy", [], "install: a file or folder to put in the jobs' folder on every worker.")
-WORKER = flags.DEFINE_integer("worker", 0, "fetch: the worker to copy from.", lower_bound=0)
+WORKER = flags.DEFINE_integer("worker", None, "logs, fetch: the worker to read from.", lower_bound=0)
 
 
 class LaunchError(Exception):
@@ -88,8 +88,13 @@ class Tpu:
         requests = self.query("queued-resources", "list") or ()
         return next((entry["state"]["state"] for entry in requests if entry["name"].endswith(f"/{self.name}")), None)
 
-    def ssh(self, command: str) -> None:
-        self.gcloud("tpu-vm", "ssh", self.name, "--worker=all", f"--command={command}")
+    def n_hosts(self) -> int:
+        node = self.query("tpu-vm", "describe", self.name)
+        return len(node["networkEndpoints"]) if node else 1
+
+    def ssh(self, command: str, worker: int | None = None, capture: bool = False) -> str:
+        chosen = f"--worker={'all' if worker is None else worker}"
+        return self.gcloud("tpu-vm", "ssh", self.name, chosen, f"--command={command}", capture=capture)
 
 
 def worker_command(*words: str) -> str:
@@ -147,18 +152,30 @@ def install(tpu: Tpu, copies: Sequence[str]) -> None:
 def start(tpu: Tpu, job: Sequence[str]) -> None:
     if not job or job[0] not in ("train", "sweep"):
         raise app.UsageError("start needs a job: start -- train --config=NAME --workdir=gs://BUCKET/RUN")
-    node = tpu.query("tpu-vm", "describe", tpu.name)
-    n_hosts = len(node["networkEndpoints"]) if node else 1
-    if n_hosts > 1 and "--distributed" not in job:
+    if (n_hosts := tpu.n_hosts()) > 1 and "--distributed" not in job:
         raise LaunchError(f"{tpu.name} has {n_hosts} hosts: add --distributed to the job")
     tpu.ssh(worker_command("start", *job))
 
 
-def fetch(tpu: Tpu, path: str, worker: int) -> None:
+def fetch(tpu: Tpu, path: str, worker: int | None) -> None:
     # Some versions of scp give the path to the remote shell and others do not, so no quoting suits them all.
     if not re.fullmatch(r"[\w/][\w./-]*", path, re.ASCII):
         raise app.UsageError(f"fetch takes a path of letters, digits and _ . / -, not {path!r}")
+    worker = _holder(tpu, path) if worker is None else worker
     tpu.gcloud("tpu-vm", "scp", f"{tpu.name}:{path}", ".", "--recurse", f"--worker={worker}")
+
+
+def _holder(tpu: Tpu, path: str) -> int:
+    """JAX's process 0 writes the workdir. On a slice the wiring decides which worker that is."""
+    if (n_hosts := tpu.n_hosts()) == 1:
+        return 0
+    probe = worker_command("has", path)
+    holders = [worker for worker in range(n_hosts) if "yes" in tpu.ssh(probe, worker, capture=True).splitlines()]
+    if not holders:
+        raise LaunchError(f"{path}: no worker has such a file or folder")
+    if len(holders) > 1:
+        _say(f"workers {', '.join(map(str, holders))} each have {path}; taking the first, unless you give --worker")
+    return holders[0]
 
 
 def run(words: Sequence[str]) -> None:
@@ -174,8 +191,10 @@ def run(words: Sequence[str]) -> None:
             install(tpu, COPY.value)
         case ["start", *job]:
             start(tpu, job)
-        case ["logs" | "stop"]:
-            tpu.ssh(worker_command(*words))
+        case ["logs"]:
+            tpu.ssh(worker_command("logs"), WORKER.value)
+        case ["stop"]:
+            tpu.ssh(worker_command("stop"))
         case ["fetch", path]:
             fetch(tpu, path, WORKER.value)
         case ["status"]:

@@ -5,6 +5,7 @@
 #   worker.sh start ARGUMENT... runs `tabjax ARGUMENT...` in the current folder, and outlives the login
 #   worker.sh logs              follows the job's output until it ends
 #   worker.sh stop              sends SIGTERM, and waits while the job saves
+#   worker.sh has PATH          prints yes or no
 #
 # gcloud runs a command again when its connection breaks, so each of these is safe to repeat.
 set -euo pipefail
@@ -75,7 +76,11 @@ stop() {
   echo "$HOSTNAME: stopped"
 }
 
+has() {
+  if [[ -e $1 ]]; then echo yes; else echo no; fi
+}
+
 case "${1:-}:$#" in
-  install:2 | start:* | logs:1 | stop:1) "$@" ;;
-  *) echo "usage: worker.sh install EXTRA | start ARGUMENT... | logs | stop" >&2 && exit 2 ;;
+  install:2 | start:* | logs:1 | stop:1 | has:2) "$@" ;;
+  *) echo "usage: worker.sh install EXTRA | start ARGUMENT... | logs | stop | has PATH" >&2 && exit 2 ;;
 esac

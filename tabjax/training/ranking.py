@@ -35,7 +35,7 @@ def ranking_table(trials: Sequence[FrozenTrial], keys: Sequence[str], metric: st
     for rank, trial in enumerate(_ranked(trials, maximize), 1):
         outcome = _OUTCOMES[trial.state] + f" at step {trial.last_step}" * (trial.state == TrialState.PRUNED)
         if failure := trial.user_attrs.get("failure"):
-            outcome += f": {failure}"
+            outcome = f"{'to retry' if trial.state == TrialState.RUNNING else outcome}: {failure}"
         place = rank if trial.state == TrialState.COMPLETE else None
         rows.append(list(map(_shown, (place, trial.number, trial.value, *map(trial.params.get, keys), outcome))))
     widths = [min(max(map(len, column)), 24) for column in zip(*rows, strict=True)]

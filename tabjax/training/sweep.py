@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import collections
 import contextlib
 import functools
 import json
 import os
 import signal
 import sys
+import time
 from collections.abc import Callable
 
 import numpy as np
@@ -32,6 +34,8 @@ from tabjax.training.workdir import record_config, recorded_config
 _RECORD, _JOURNAL = "sweep.json", "study.journal"
 _MAY_CHANGE = ("sweep.trials", "log_every")
 _UNGUIDED_TRIALS = 4  # So many are drawn at random and run to the end before the search steers and prunes.
+_RETRY_PAUSES = (10, 60)  # In seconds, before a trial's second and third attempt.
+_LASTING = (InputError, ValueError, TypeError, LookupError, AttributeError, AssertionError, ArithmeticError)
 
 
 def sweep(
@@ -61,13 +65,21 @@ class _UnknownMetricError(InputError):
     """Every trial would fail alike."""
 
 
+def _may_pass(failure: BaseException) -> bool:
+    """Whether the first cause lies with a disk, the network, memory or a device, and not with settings or code."""
+    while failure.__cause__:
+        failure = failure.__cause__
+    return not isinstance(failure, _LASTING)
+
+
 class _Study:
-    """A worker holds a lock for the trial that it runs, so a running trial without one was left by a dead worker."""
+    """A worker holds a lock for the trial that it runs. A running trial without one is for any worker to resume."""
 
     def __init__(self, config: ConfigDict, path: str | os.PathLike[str]) -> None:
         self._config, self._space, self._mirror = config, search_space(config), Mirror(path)
         self._grid = grid_points(self._space) if config.sweep.method == "grid" else []
         self._claim = contextlib.ExitStack()
+        self._failures: collections.Counter[int] = collections.Counter()  # Passing ones, by trial.
 
     def trial_path(self, number: int) -> str:
         return str(self._mirror.path / "trials" / str(number))
@@ -98,10 +110,12 @@ class _Study:
             seed = self._config.seed * 1000 + len(started)
             self._study.sampler = optuna.samplers.TPESampler(n_startup_trials=_UNGUIDED_TRIALS, seed=seed)
             running = (trial.number for trial in started if trial.state == TrialState.RUNNING)
-            if (number := next(filter(self._lock, running), None)) is not None:
+            hopeful = (number for number in running if self._failures[number] <= len(_RETRY_PAUSES))
+            if (number := next(filter(self._lock, hopeful), None)) is not None:
                 study_id = self._storage.get_study_id_from_name("sweep")
                 trial_id = self._storage.get_trial_id_from_study_id_trial_number(study_id, number)
                 self._trial = optuna.Trial(self._study, trial_id)
+                self._trial.set_user_attr("failure", "")
             elif len(started) < min(filter(None, (self._config.sweep.trials, len(self._grid)))):
                 if self._grid:
                     self._study.enqueue_trial(self._grid[len(started)], skip_if_exists=True)
@@ -127,15 +141,16 @@ class _Study:
     def finish(self, failure: Exception | None) -> None:
         if isinstance(failure, _UnknownMetricError):
             raise failure
+        if failure and not isinstance(failure, optuna.TrialPruned) and _may_pass(failure):
+            self._put_back(failure)
+            return
         with self._alone(), self._claim:
             if isinstance(failure, optuna.TrialPruned):
                 self._study.tell(self._trial, state=TrialState.PRUNED)
                 self._say("pruned")
             elif failure:
-                named = str(failure) if isinstance(failure, InputError) else f"{type(failure).__name__}: {failure}"
-                self._trial.set_user_attr("failure", named.splitlines()[0])
+                self._note(failure)
                 self._study.tell(self._trial, state=TrialState.FAIL)
-                self._say(f"failed: {named.splitlines()[0]}")
             else:
                 values = self._reported()
                 best = max if self._config.sweep.maximize else min
@@ -152,12 +167,26 @@ class _Study:
             figure.savefig(self._mirror.local / "ranking.png")
         self._mirror.upload("ranking.*")
         print(table, end="")
-        if all(trial.state == TrialState.FAIL for trial in trials):
+        if all(trial.user_attrs.get("failure") for trial in trials):
             raise InputError(f"{self._mirror.path}: every trial failed")
 
     def close(self) -> None:
         self._claim.close()
         self._mirror.close()
+
+    def _put_back(self, failure: Exception) -> None:
+        """The trial stays running, so that its next attempt goes on from its checkpoint."""
+        with self._alone(), self._claim:
+            self._note(failure)
+        pauses = _RETRY_PAUSES[self._failures[self._trial.number] :]
+        self._failures[self._trial.number] += 1
+        self._say(f"trying again in {pauses[0]} s" if pauses else "left for the next start of this command")
+        time.sleep(sum(pauses[:1]))
+
+    def _note(self, failure: Exception) -> None:
+        named = str(failure) if isinstance(failure, InputError) else f"{type(failure).__name__}: {failure}"
+        self._trial.set_user_attr("failure", named.splitlines()[0])
+        self._say(f"failed: {named.splitlines()[0]}")
 
     def _check_config(self) -> None:
         settings = json.loads(self._config.to_json())

@@ -139,6 +139,20 @@ def test_a_slice_gets_the_checkout_and_the_exact_arguments(tmp_path):
         assert (source / "configs" / "base.py").is_file() and (source / "constraints.txt").is_file()
 
 
+def test_logs_and_fetch_reach_the_right_worker(tmp_path):
+    cloud = Cloud(tmp_path, n_hosts=2)
+    cloud.launch("install")
+    for number, home in enumerate(cloud.homes):
+        (home / "tabjax-worker" / "log").write_text(f"on {number}\n")
+    assert [cloud.launch("logs", f"--worker={number}").stdout for number in range(2)] == ["on 0\n", "on 1\n"]
+    assert "no worker has" in cloud.launch("fetch", "run", status=1).stderr
+    (cloud.homes[1] / "run").mkdir()
+    (cloud.homes[1] / "run" / "run.json").write_text("{}")
+    cloud.launch("fetch", "run")
+    assert (tmp_path / "run" / "run.json").read_text() == "{}"
+    assert "workers 0, 1 each have" in cloud.launch("fetch", "tabjax-worker").stderr
+
+
 def test_an_old_python_is_replaced(cloud):
     cloud.environment["OLD_PYTHON"] = "yes"
     cloud.launch("install")

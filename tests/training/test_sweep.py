@@ -127,3 +127,33 @@ def test_wrong_usage_is_one_line_and_writes_nothing(tmp_path, capsys, flags, mes
     (line,) = capsys.readouterr().err.splitlines()
     assert message in line
     assert not (tmp_path / "run").exists()
+
+
+def failing(*errors):
+    """Raises one of `errors` at each call, or none where it is None."""
+    left = iter(errors)
+
+    def during():
+        if error := next(left, None):
+            raise error
+
+    return during
+
+
+def test_a_passing_failure_is_retried_and_a_lasting_one_is_not(tmp_path, started, monkeypatch):
+    monkeypatch.setattr("tabjax.training.sweep._RETRY_PAUSES", (0, 0))
+    outage = InputError("gs://bucket/sweep: unreachable")
+    outage.__cause__ = ConnectionError()
+    run(config_with("grid", learning_rate=(0.1, 0.01)), tmp_path, failing(outage, MemoryError(), None, TypeError("x")))
+    assert started == [0.1, 0.1, 0.1, 0.01]
+    assert [row["outcome"] for row in rows(tmp_path)] == ["finished", "failed: TypeError: x"]
+
+
+def test_a_trial_that_keeps_failing_waits_for_the_next_start(tmp_path, started, monkeypatch):
+    monkeypatch.setattr("tabjax.training.sweep._RETRY_PAUSES", (0,))
+    config = config_with("grid", learning_rate=(0.1, 0.01))
+    run(config, tmp_path, failing(OSError("full"), OSError("full")))
+    assert [row["outcome"] for row in rows(tmp_path)] == ["finished", "to retry: OSError: full"]
+    run(config, tmp_path)
+    assert started == [0.1, 0.1, 0.01, 0.1]
+    assert [row["outcome"] for row in rows(tmp_path)] == ["finished"] * 2
