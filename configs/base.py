@@ -21,6 +21,7 @@ def base_config(**changes: object) -> ConfigDict:
         optimizer="adamw",  # sgd, adamw or muon.
         learning_rate=1e-3,
         momentum=0.9,  # Also Adam's first decay rate.
+        adam_b2=0.99,  # Adam's second decay rate.
         weight_decay=0.0,
         clip_norm=1.0,  # Of all gradients together; 0 is no clipping.
         warmup_steps=0,

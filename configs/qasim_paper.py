@@ -1,6 +1,8 @@
-"""Qasim's picture size, batch and optimizer, for an accelerator. The paper gives no length: this is one epoch.
+"""Qasim's picture size, batch and learning rate, for an accelerator. The paper gives no length: this is one epoch.
 
 tabjax train --config=qasim_paper --workdir=runs/qasim_paper --config.network.interaction=dgcnn|gravnet|fcnn
+
+Add --config.adam_b2=0.999 for Adam as the authors' code has it.
 """
 
 from ml_collections import ConfigDict

@@ -33,7 +33,7 @@ def make_optimizer(config: ConfigDict) -> optax.GradientTransformation:
     clip = optax.clip_by_global_norm(config.clip_norm) if config.clip_norm else optax.identity()
     if config.optimizer == "sgd":
         return optax.chain(clip, optax.add_decayed_weights(config.weight_decay), optax.sgd(1.0, config.momentum))
-    direction = optax.scale_by_adam(b1=config.momentum, b2=0.99)
+    direction = optax.scale_by_adam(b1=config.momentum, b2=config.get("adam_b2", 0.99))
     if config.optimizer == "muon":
         muon = optax.chain(optax.trace(config.momentum, nesterov=True), optax.stateless(_muon_updates))
         direction = optax.partition({"muon": muon, "adam": direction}, lambda tree: jax.tree.map_with_path(_rule, tree))

@@ -30,6 +30,7 @@ FORMAT_VERSION = 1
 _PACKAGES = ("tabjax", "jax", "jaxlib", "flax", "optax", "orbax-checkpoint", "grain", "numpy")
 _MAY_CHANGE = ("checkpoint_every", "log_every", "patience")  # They do not touch the parameters.
 _KEPT_CHECKPOINTS = 2
+_FORMERLY_FIXED = {"adam_b2": 0.99}  # What a record without these keys ran with.
 
 
 @dataclasses.dataclass
@@ -133,7 +134,7 @@ class Workdir:
         settings = json.loads(config.to_json())
         if steps_done := self._checkpoints.latest_step():
             recorded = recorded_config(self._mirror, "run.json")
-            if conflicts := _conflicts(recorded, settings, steps_done):
+            if conflicts := _conflicts(recorded, _FORMERLY_FIXED | settings, steps_done):
                 raise InputError(f"{self.path}: holds a run with {'; '.join(conflicts)}. Use another workdir")
         record_config(self._mirror, "run.json", settings)
 
@@ -172,7 +173,7 @@ def recorded_config(mirror: Mirror, name: str) -> dict[str, Any]:
         raise InputError(f"{mirror.path / name}: missing or damaged, so the work beside it cannot go on") from error
     if version != FORMAT_VERSION:
         raise InputError(f"{mirror.path / name}: format version {version} needs a newer tabjax")
-    return config
+    return _FORMERLY_FIXED | config
 
 
 def _conflicts(recorded: dict[str, Any], wanted: dict[str, Any], steps_done: int) -> list[str]:

@@ -71,6 +71,16 @@ def test_a_conflicting_config_is_refused_by_name(unbroken, changes):
         toy.run(unbroken, **changes)
 
 
+def test_a_record_without_adams_second_rate_resumes_only_with_the_rate_that_it_had(unbroken, tmp_path):
+    shutil.copytree(unbroken, tmp_path, dirs_exist_ok=True)
+    record = json.loads((tmp_path / "run.json").read_text())
+    del record["config"]["adam_b2"]
+    (tmp_path / "run.json").write_text(json.dumps(record))
+    with pytest.raises(InputError, match="config.adam_b2=0.99, not 0.999"):
+        Workdir(tmp_path, base_config(**record["config"], adam_b2=0.999))
+    Workdir(tmp_path, base_config(**record["config"])).close()
+
+
 def test_a_damaged_checkpoint_is_named(unbroken, tmp_path):
     shutil.copytree(unbroken, tmp_path, dirs_exist_ok=True)
     (tmp_path / "checkpoints/30/progress/metadata").write_text("")

@@ -37,3 +37,10 @@ def test_muon_orthogonalizes_hidden_matrices_and_leaves_the_rest_to_adam():
         np.testing.assert_allclose(left.T @ -updates[name] @ right.T / (0.2 * 48**0.5), np.eye(16), atol=0.35)
     for name in ("Embed_0", "head", "bias"):
         np.testing.assert_allclose(updates[name], -np.sign(gradients[name]), atol=1e-3)
+
+
+def test_adams_second_decay_rate_is_the_configs():
+    optimizer, params = make_optimizer(base_config(momentum=0.0, adam_b2=0.5, clip_norm=0.0)), np.zeros(1, np.float32)
+    _, state = optimizer.update(np.float32([3]), optimizer.init(params), params)
+    update, _ = optimizer.update(np.float32([1]), state, params)
+    assert update[0] == pytest.approx(-(((0.25 * 9 + 0.5 * 1) / 0.75) ** -0.5))
