@@ -35,7 +35,7 @@ def connect(coordinator: str | None, n_hosts: int | None, host: int | None) -> N
 
 
 def own_gpus(environment: Mapping[str, str]) -> list[int] | None:
-    """This task's share of the GPUs that it sees. JAX takes [] for all, and None for the one of its rank in the node."""
+    """This task's share of the GPUs that it sees. JAX takes [] for all, and None for the one of its local rank."""
     if "JAX_LOCAL_DEVICE_IDS" in environment:
         return None
     if "OMPI_COMM_WORLD_LOCAL_SIZE" in environment:

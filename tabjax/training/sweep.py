@@ -5,7 +5,6 @@ from __future__ import annotations
 import collections
 import contextlib
 import functools
-import json
 import os
 import signal
 import sys
@@ -29,7 +28,7 @@ from tabjax.training.ranking import ranking_figure, ranking_table
 from tabjax.training.recorder import Validation
 from tabjax.training.space import grid_points, search_space, with_settings
 from tabjax.training.task import Task
-from tabjax.training.workdir import record_config, recorded_config
+from tabjax.training.workdir import config_settings, record_config, recorded_config
 
 _RECORD, _JOURNAL = "sweep.json", "study.journal"
 _MAY_CHANGE = ("sweep.trials", "log_every")
@@ -189,7 +188,7 @@ class _Study:
         self._say(f"failed: {named.splitlines()[0]}")
 
     def _check_config(self) -> None:
-        settings = json.loads(self._config.to_json())
+        settings = config_settings(self._config)
         for study in self._storage.get_all_studies():
             trials = optuna.load_study(study_name=study.study_name, storage=self._storage).trials
             old, new = flat_keys(recorded_config(self._mirror, _RECORD)), flat_keys(settings)

@@ -131,10 +131,10 @@ class Workdir:
             (self.local / name).unlink()
 
     def _record(self, config: ConfigDict) -> None:
-        settings = json.loads(config.to_json())
+        settings = config_settings(config)
         if steps_done := self._checkpoints.latest_step():
             recorded = recorded_config(self._mirror, "run.json")
-            if conflicts := _conflicts(recorded, _FORMERLY_FIXED | settings, steps_done):
+            if conflicts := _conflicts(recorded, settings, steps_done):
                 raise InputError(f"{self.path}: holds a run with {'; '.join(conflicts)}. Use another workdir")
         record_config(self._mirror, "run.json", settings)
 
@@ -153,6 +153,10 @@ def _checkpoint_manager(folder: Path) -> ocp.CheckpointManager:
         "progress": ocp.JsonCheckpointHandler(multiprocessing_options=alone),
     }
     return ocp.CheckpointManager(folder, options=options, item_handlers=handlers)
+
+
+def config_settings(config: ConfigDict) -> dict[str, Any]:
+    return _FORMERLY_FIXED | json.loads(config.to_json())
 
 
 def record_config(mirror: Mirror, name: str, settings: dict[str, Any]) -> None:
