@@ -5,7 +5,7 @@ from __future__ import annotations
 import abc
 import contextlib
 import hashlib
-import sys
+import io
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, ClassVar
@@ -87,7 +87,7 @@ class PageBuilder(tfds.core.GeneratorBasedBuilder):
             lock = locks.lock(folder / "lock")  # Runs that start together prepare the set once.
         except OSError as error:
             raise InputError(f"{cache_dir()}: {error.strerror}; set TABJAX_CACHE to a writable folder") from error
-        with lock, contextlib.redirect_stdout(sys.stderr):  # TFDS prints, and standard output is for results.
+        with lock, contextlib.redirect_stdout(io.StringIO()):  # What TFDS prints is of no use to users.
             if self.is_prepared():
                 self.info.read_from_directory(self.data_dir)
             else:
