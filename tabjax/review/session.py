@@ -158,7 +158,8 @@ def _state(entry: Entry, repeats: str | None) -> str:
     document = entry.result.document
     if document.confirmed:
         return "confirmed"
-    return "doubtful" if document.needs_review or entry.has_doubtful_table or repeats else "accepted"
+    table_doubt = entry.has_doubtful_table and not wording.is_invoice(document)  # Of a bill, the values are used.
+    return "doubtful" if document.needs_review or repeats or table_doubt else "accepted"
 
 
 def _rank(row: Queued) -> tuple[int, float]:

@@ -54,7 +54,8 @@ function showRow(list, index) {
 function draw(isNew = false) {
   const shown = state.document;
   if (isNew) [extra, firstRow] = [{fields: [], line_items: []}, {line_items: 0, taxes: 0}];
-  const bill = isBill(shown) && [fieldsSection(shown), ...Object.keys(LISTS).map(list => rowsSection(shown, list))];
+  const [main, more] = fieldSections(shown);
+  const bill = isBill(shown) && [main, Object.keys(LISTS).map(list => rowsSection(shown, list)), more];
   const gridScroll = byId('values').querySelector('.grid')?.scrollTop;
   rebuild(() => fill(byId('values'), heading(shown), verdict(shown), bill, tablesSection(shown)), isNew);
   if (isNew) byId('values').scrollTop = 0;
@@ -73,10 +74,10 @@ function heading(shown) {
 }
 
 function verdict(shown) {
-  const doubtful = shown.needs_review || shown.reasons.some(reason => 'table' in reason || reason.duplicate);
+  const doubtful = shown.needs_review || shown.reasons.some(reason => ('table' in reason && !isBill(shown)) || reason.duplicate);
   const [style, text] = shown.confirmed ? ['confirmed', 'Confirmed']
     : shown.corrected ? ['doubtful', 'Corrected, not yet confirmed']
-    : doubtful ? ['doubtful', 'Needs review'] : ['accepted', 'No doubts'];
+    : doubtful ? ['doubtful', 'Needs review'] : ['accepted', isBill(shown) ? 'Accepted' : 'No doubts'];
   const chance = shown.confidence !== null && !shown.confirmed && !shown.corrected;
   const checkName = check => CHECKS[check.name] ?? label(check.name), passed = shown.checks.filter(check => check.passed);
   return element(`div.verdict.${style}`, {},
@@ -120,7 +121,8 @@ function adder(title, key, names, add) {
   return menu;
 }
 
-function fieldsSection(shown) {
+/** The main fields, and the rest, which come after the items so that those stay in view. */
+function fieldSections(shown) {
   const found = new Map(allValues({...shown, line_items: [], taxes: []}));
   const repeatsTaxes = key => shown.taxes.length && key.includes('/tax_detail_');
   const keys = new Set([...ALWAYS.map(name => rowKey('fields', 0, name)), ...found.keys(), ...extra.fields]);
@@ -137,7 +139,11 @@ function fieldsSection(shown) {
       field && button('remove', '×', remove, {tabIndex: -1, 'aria-label': `Remove ${label(name)}`}));
   });
   const names = state.names.fields.filter(name => !name.startsWith('tax_detail_')).sort((a, b) => label(a).localeCompare(label(b)));
-  return element('section.fields', {}, element('h3', {}, 'Fields', element('i'), adder('Field', 'add-field', names, addField)), rows);
+  const more = rows.splice(ALWAYS.length);
+  return [
+    element('section', {}, element('h3', {}, 'Fields', element('i'), adder('Field', 'add-field', names, addField)), rows),
+    more.length > 0 && element('section', {}, element('h3', {}, 'More fields'), more),
+  ];
 }
 
 /** The value's piece of the page, so that most can be checked without looking for them. */
