@@ -9,12 +9,13 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from tabjax import readers
+from tabjax.decode import piles
 from tabjax.decode.assembly import document_of
 from tabjax.decode.findings import Finder, Findings, PageFindings
 from tabjax.decode.network_finder import NetworkFinder
-from tabjax.decode.stated import stated_documents
+from tabjax.decode.stated import flagged, stated_documents
 from tabjax.decode.transcript import Transcript
-from tabjax.decode.witnesses import with_xml
+from tabjax.decode.witnesses import Part, with_payment_codes, with_xml
 from tabjax.document import Box, Document, PageInfo
 from tabjax.errors import InputError
 from tabjax.geometry.upright import View, upright_views
@@ -147,9 +148,14 @@ def documents_in(
         collections.deque(pages, 0)
         yield from stated_documents(name, xml.invoices, xml.warnings, settings.split)
         return
-    findings = list(page_findings(pages, finder, box))
-    document = document_of(name, findings, settings.accept)
-    yield from with_xml([(document, findings)], xml.invoices, xml.warnings, settings.accept)
+    findings = page_findings(pages, finder, box)
+    groups = piles.split(findings) if settings.split else [list(findings)]
+    parts: Iterable[Part] = ((document_of(name, group, settings.accept), group) for group in groups)
+    if xml.invoices or xml.warnings:  # Only then must a pile's pages all be kept.
+        parts = with_xml(list(parts), xml.invoices, xml.warnings, settings.accept)
+    for document, group in parts:
+        others = None if settings.split else piles.other_documents(group)
+        yield flagged(with_payment_codes(document, group), [others] if others else [])
 
 
 def load_model(model: str | os.PathLike[str]) -> Scorer | Saout:
@@ -180,7 +186,9 @@ def page_findings(pages: Iterable[Page], finder: Finder, area: Box | None = None
                 PageInfo(page.number, page.width, page.height),
                 Transcript.of(views[0].page if views else page),
             )
-            waiting.append((PageFindings(info, page.warnings, transcript=transcript), len(views)))
+            waiting.append(
+                (PageFindings(info, page.warnings, transcript=transcript, payment_codes=page.payment_codes), len(views))
+            )
             yield from views
 
     arrived: list[Findings] = []

@@ -13,7 +13,7 @@ from tabjax.decode.tables.continuation import Placed, placed
 from tabjax.decode.transcript import Transcript
 from tabjax.document import Box, Cell, Field, PageInfo, Region, Table
 from tabjax.geometry.upright import View
-from tabjax.page import Page, no_boxes
+from tabjax.page import Page, PaymentCode, no_boxes
 
 Located = TypeVar("Located", Cell, Field, Region, Table)
 
@@ -45,6 +45,7 @@ class PageFindings:
     warnings: tuple[str, ...]  # The reader's.
     views: tuple[Findings, ...] = ()  # The main direction first; none on a page without words.
     transcript: Transcript = Transcript()  # Of the main direction.
+    payment_codes: tuple[PaymentCode, ...] = ()
 
     @property
     def evidence(self) -> Evidence | None:

@@ -15,7 +15,7 @@ from tabjax.decode.printed import Printed, letters
 from tabjax.decode.stated import KEY_FIELDS, ROUNDING, Stated, amount_of, flagged, stated_document
 from tabjax.decode.values.fields import is_number
 from tabjax.document import REVIEW_PREFIX, Check, Document, Field, LineItem, Tax, item_parts
-from tabjax.page import FIELD_NAMES
+from tabjax.page import FIELD_NAMES, PaymentCode
 
 Part = tuple[Document, Sequence[PageFindings]]
 _CONTESTED = 0.5  # Of two witnesses that differ, at most one is right.
@@ -24,7 +24,7 @@ _ALIKE = 0.8  # Of names and other texts, which are often printed a little other
 
 def with_xml(
     parts: Sequence[Part], invoices: Sequence[Stated], warnings: Sequence[str], accept: float | None = None
-) -> list[Document]:
+) -> list[Part]:
     """The documents of one file. Each XML goes with the one that prints its id, or else with the first."""
     printed = [Printed(pages) for _, pages in parts]
     own: list[list[Stated]] = [[] for _ in parts]
@@ -39,7 +39,44 @@ def with_xml(
     first = dataclasses.replace(
         first, needs_review=first.needs_review or doubtful, warnings=(*first.warnings, *warnings)
     )
-    return [first, *documents[1:]]
+    return list(zip([first, *documents[1:]], (pages for _, pages in parts), strict=True))
+
+
+def with_payment_codes(document: Document, pages: Sequence[PageFindings]) -> Document:
+    """With a check of the codes' account, amount and reference. An account that is only in a code is added."""
+    codes = [(page.info.number, code) for page in pages for code in page.payment_codes]
+    if not (codes and document.fields):
+        return document
+    printed = Printed(pages)
+    details = list(dict.fromkeys(_code_differences(document, printed, [code for _, code in codes])))
+    agreed = "; ".join(
+        dict.fromkeys(", ".join(map(str, filter(None, (c.iban, c.amount, c.reference)))) for _, c in codes)
+    )
+    check = Check("payment_code_agrees", not details, "; ".join(details) or f"holds for {agreed}")
+    known = {field.value for field in document.fields if field.name == "iban"}
+    added = {
+        c.iban: Field("iban", c.iban, c.iban, n, c.box, 1.0, origin="code") for n, c in codes if c.iban not in known
+    }
+    fields = sorted((*document.fields, *added.values()), key=lambda field: FIELD_NAMES.index(field.name))
+    document = dataclasses.replace(document, fields=tuple(fields), checks=(*document.checks, check))
+    return flagged(document, [] if check.passed else [f"{check.name}: {check.detail}"])
+
+
+def _code_differences(read: Document, pages: Printed, codes: Sequence[PaymentCode]) -> Iterator[str]:
+    owed = [abs(amount) for name in ("amount_due", "amount_total") if (amount := amount_of(read, name)) is not None]
+    asked = [code.amount for code in codes if code.amount]
+    # Further codes may offer instalments, or a discount for paying early.
+    one_is_whole = any(amount in owed for amount in (*asked, sum(asked)))
+    reference, number = (field and field.value for field in map(read.field, ("payment_reference", "invoice_id")))
+    for code in codes:
+        if others := _other_ibans(code.iban, read, pages):
+            yield f"iban is {', '.join(others)} on the pages, but {code.iban} in the payment code"
+        if code.amount and owed and code.amount not in owed and not (one_is_whole and pages.has_amount(code.amount)):
+            yield f"the amount is {owed[0]:f} on the pages, but {code.amount:f} in the payment code"
+        # It may be a whole sentence, and banks pad references with zeros.
+        given, names = letters(code.reference), (letters(value).lstrip("0") for value in (reference, number))
+        if given and reference and not (any(name and name in given for name in names) or pages.has_letters(given)):
+            yield f"the reference is {reference} on the pages, but {code.reference} in the payment code"
 
 
 def _compared(read: Document, pages: Printed, witnesses: Sequence[Document], accept: float | None) -> Document:

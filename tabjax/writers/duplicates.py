@@ -24,8 +24,10 @@ def duplicate_of(documents: Sequence[Document]) -> list[str | None]:
         first = next((other for other in alike if _same_sender(document, other)), None)
         if first is None:
             alike.append(document)
-        in_pile = first and first.pages and n_with_source[first.source] > 1
-        names.append(first and first.source + (f", page {first.pages[0].number}" if in_pile else ""))
+            names.append(None)
+        else:
+            in_pile = first.pages and n_with_source[first.source] > 1
+            names.append(first.source + (f", page {first.pages[0].number}" if in_pile else ""))
     return names
 
 

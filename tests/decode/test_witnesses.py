@@ -1,13 +1,16 @@
 """The pages' reading is given, so that these tests do not depend on the network."""
 
+import dataclasses
+from decimal import Decimal
+
 import numpy as np
 import pytest
 
 from tabjax.decode.findings import PageFindings
 from tabjax.decode.transcript import Transcript
-from tabjax.decode.witnesses import with_xml
+from tabjax.decode.witnesses import with_payment_codes, with_xml
 from tabjax.document import Document, Field, LineItem, PageInfo
-from tabjax.page import Page
+from tabjax.page import Page, PaymentCode
 from tabjax.readers.einvoice import read_einvoices
 from tests.readers.einvoices import IBAN, cii, ubl
 
@@ -42,7 +45,7 @@ def part(text=TEXT, amounts=("90.00", "30.00"), **changes):
 
 def compared(xml, *others, **changes):
     invoices = [read_einvoices(data, "a.xml")[0][0] for data in (xml, *others)]
-    (document,) = with_xml([part(**changes)], invoices, ())
+    ((document, _),) = with_xml([part(**changes)], invoices, ())
     return document
 
 
@@ -107,5 +110,38 @@ def test_xml_without_items_vouches_only_for_items_that_add_up():
 
 def test_in_a_pile_the_xml_goes_with_the_pages_that_print_its_id():
     other = part(TEXT.replace("RE-1001", "RE-7000"), invoice_id="RE-7000")
-    first, second = with_xml([other, part()], read_einvoices(ubl(), "a.xml")[0], ())
+    (first, _), (second, _) = with_xml([other, part()], read_einvoices(ubl(), "a.xml")[0], ())
     assert first == other[0] and not second.needs_review
+
+
+def with_codes(*codes, **changes):
+    document, (page,) = part(**changes)
+    found = tuple(
+        PaymentCode("epc", iban, amount and Decimal(amount), "EUR", text, None, (5, 5, 9, 9))
+        for iban, amount, text in codes
+    )
+    accepted = dataclasses.replace(document, needs_review=False, warnings=())
+    return with_payment_codes(accepted, [dataclasses.replace(page, payment_codes=found)])
+
+
+@pytest.mark.parametrize(
+    ("codes", "cause"),
+    [
+        ([(IBAN, "119.00", "Rechnung RE-1001")], None),
+        ([(IBAN, None, "0000 778 899")], None),
+        ([(IBAN, "119", None), (IBAN, "19.00", None)], None),
+        ([(IBAN, "100.00", None)], "119.00 on the pages, but 100.00 in the payment code"),
+        ([(IBAN, "119", None), (IBAN, "911.00", None)], "911.00"),
+        ([(OTHER_IBAN, "119.00", None)], f"{IBAN} on the pages, but {OTHER_IBAN}"),
+        ([(IBAN, "119.00", "112233")], "778899 on the pages, but 112233"),
+    ],
+)
+def test_a_payment_code_is_a_second_witness(codes, cause):
+    document = with_codes(*codes, payment_reference="778899")
+    (check,) = document.checks
+    assert check.passed != document.needs_review == bool(cause) and (cause or "holds") in check.detail
+
+
+def test_an_account_that_is_only_in_a_code_is_given():
+    document = with_codes((IBAN, "119.00", None), iban=None, text="Gesamt 119,00")
+    assert values(document, "iban") == [(IBAN, "code")] and not document.needs_review
