@@ -33,11 +33,11 @@ SOURCES = (
 )
 _PENALTY = 3.0
 # Endings of the features that acceptance ignores: a table that is hard to read is given with its doubts.
-_MISREADINGS = ("_joined", "_split", "_rule", "worst_cell", "two_tables", "ruled_parts", "rivals")
+_MISREADINGS = ("_joined", "_split", "_rule", "worst_cell", "two_tables", "_parts", "rivals")
 # The pages come from few publishers. Evidence whose direction is known may not learn another from their habits.
 _SUPPORT = (
-    "belief", "belief_odds", "network_words", "lattice_words", "band_words", "network_cells", "lattice_cells",
-    "rows_ruled", "columns_ruled", "rows_all_ruled", "columns_all_ruled",
+    "belief", "belief_odds", "network_words", "lattice_words", "widened_words", "band_words", "network_cells",
+    "lattice_cells", "band_cells", "rows_ruled", "columns_ruled", "rows_all_ruled", "columns_all_ruled",
 )  # fmt: skip
 _SIGNS = dict.fromkeys((*FAULTS, "worst_cell", "drawings", "blank_share"), -1) | dict.fromkeys(_SUPPORT, 1)
 

@@ -8,13 +8,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from tabjax.decode.tables.captions import opens_caption
 from tabjax.document import Table
 from tabjax.geometry.lines import joined_text
 from tabjax.page import Page
 
 _MARGIN_WORDS = 30  # Running heads and footers; more words between two tables are text of their own.
 _CONTINUED = re.compile(r"\b(cont(inu\w*|'?d|\.)|fortsetzung|suite|vervolg|segue|pokračování|ciąg dalszy)", re.I)
-_CAPTION = re.compile(r"^(tab(le|elle|leau|el|la|ella|ela|ulka|\.)|exhibit|cuadro|schedule) \S*\d", re.I | re.M)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -31,7 +31,8 @@ def placed(page: Page, table: Table) -> Placed:
     middles = page.boxes[:, 1::2].mean(1)
     above, below = np.flatnonzero(middles < table.box[1]), np.flatnonzero(middles > table.box[3])
     heading = joined_text(page, above) if len(above) <= 2 * _MARGIN_WORDS else ""
-    opens = len(above) <= _MARGIN_WORDS and not _CAPTION.search(heading) and table.box[1] < 0.3 * page.height
+    captioned = any(map(opens_caption, heading.splitlines()))
+    opens = len(above) <= _MARGIN_WORDS and not captioned and table.box[1] < 0.3 * page.height
     closes = len(below) <= _MARGIN_WORDS and table.box[3] > 0.7 * page.height
     return Placed(table, opens, closes, bool(_CONTINUED.search(heading)))
 

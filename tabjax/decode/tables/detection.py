@@ -95,8 +95,7 @@ def winners(candidates: Sequence[Candidate], choice: Logistic) -> list[Candidate
 
 def _candidate(page: Page, scores: Scores, around: Neighbourhood, proposal: Proposal) -> Candidate:
     evidence = evidence_of(page, scores, around, proposal.structure)
-    features = evidence.features | dict.fromkeys(sorted(proposal.sources), 1.0)
-    features |= {"missed_share": proposal.missed_share, "ruled_parts": proposal.ruled_parts}
+    features = evidence.features | dict.fromkeys(sorted(proposal.sources), 1.0) | proposal.features
     return Candidate(proposal.structure, features, evidence.sureness)
 
 

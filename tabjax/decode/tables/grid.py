@@ -13,6 +13,7 @@ import numpy as np
 from jaxtyping import Int
 
 from tabjax.decode.pooling import distinct_pairs, log_odds, segments
+from tabjax.decode.tables.close_columns import with_close_columns_parted
 from tabjax.decode.tables.fragments import Fragments, fillers, fragments_of, same_cell_odds
 from tabjax.decode.tables.neighbourhood import Neighbourhood
 from tabjax.decode.tables.ruling import Ruling
@@ -37,6 +38,11 @@ def structures(
     fragments = fragments_of(page, scores, around, words[~filler])
     pairs, adjacent = _fragment_pairs(fragments, scores, words[~filler])
     relations = scores.relate(fragments.spokesmen[pairs])
+    if len(fragments.tabbed):
+        # The network took a text that runs up to the next column for a span, so only overlap tells its column.
+        runs_up = np.isin(pairs, fragments.tabbed).any(1)
+        left, right = fragments.boxes[pairs, 0].max(1), fragments.boxes[pairs, 2].min(1)
+        relations[runs_up, SAME_COLUMN] = np.where(left < right, 0.9, 0.01)[runs_up]
     unit = text_height(page.boxes[words])
     odds = log_odds(relations[:, [SAME_ROW, SAME_COLUMN]])
     unaided = np.column_stack([_lines(fragments, pairs, odds[:, axis], axis, unit) for axis in (0, 1)])
@@ -58,7 +64,8 @@ def structures(
         join_split_cells(slots, pairs[adjacent], same_cell_odds(relations[adjacent]))
         grow_into_blanks(slots, fragments, homes, scores, ruling)
         cell_of = np.searchsorted(list(slots.extents), slots.cell_of)[fragments.of_word[words]]
-        yield Structure.of(words, np.where(filler, -1, cell_of), np.array(list(slots.extents.values())))
+        structure = Structure.of(words, np.where(filler, -1, cell_of), np.array(list(slots.extents.values())))
+        yield with_close_columns_parted(page, structure, unit)
 
 
 def _fragment_pairs(fragments: Fragments, scores: Scores, words: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

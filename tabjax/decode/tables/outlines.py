@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
-from jaxtyping import Float, Int
+from jaxtyping import Bool, Float, Int
 
 from tabjax.decode.pooling import best_run, clusters, log_odds, members
 from tabjax.decode.tables.neighbourhood import Neighbourhood
@@ -12,6 +12,7 @@ from tabjax.geometry.walls import FAR
 from tabjax.inference.scores import SAME_TABLE, Scores
 from tabjax.page import Page, hull
 
+POSSIBLE = 0.1  # Words that the network rates higher may belong to a table beside them.
 _FEWEST_WORDS = 4
 _LEAST_BELIEF = 0.5  # The mean probability of a table's words.
 
@@ -89,3 +90,16 @@ def _best_rectangle(page: Page, words: np.ndarray, gains: np.ndarray) -> np.ndar
     xs = page.boxes[words, 0] + page.boxes[words, 2]
     left, right = best_run(xs, gains[words])
     return words[(xs >= left) & (xs <= right)]
+
+
+def widened(
+    page: Page, scores: Scores, around: Neighbourhood, words: np.ndarray, taken: Bool[np.ndarray, " word"]
+) -> Int[np.ndarray, " member"]:
+    """A table's words with those around it that the network nearly took in. `taken` are the words of all tables."""
+    inside = np.zeros(len(page), bool)
+    inside[words] = True
+    open_to = inside | (~taken & (scores.table > POSSIBLE))
+    links = around.pairs[open_to[around.pairs].all(1) & (around.relations[:, SAME_TABLE] > 0.5)]
+    while (crossing := inside[links[:, 0]] != inside[links[:, 1]]).any():
+        inside[links[crossing]] = True
+    return np.flatnonzero(inside | (_within(around.centres, hull(page.boxes[inside])) & ~taken))

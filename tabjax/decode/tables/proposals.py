@@ -9,100 +9,118 @@ from collections.abc import Iterator
 import numpy as np
 from jaxtyping import Int
 
-from tabjax.decode.tables.bands import banded_words
+from tabjax.decode.tables.bands import band_runs, banded_rows
 from tabjax.decode.tables.captions import opens_caption
 from tabjax.decode.tables.dividers import dividing_rules
 from tabjax.decode.tables.features import network_agrees
 from tabjax.decode.tables.grid import structures
 from tabjax.decode.tables.lattice import lattices
 from tabjax.decode.tables.neighbourhood import Neighbourhood, neighbourhood_of
-from tabjax.decode.tables.outlines import table_words
+from tabjax.decode.tables.outlines import POSSIBLE, table_words, widened
 from tabjax.decode.tables.structure import Structure, holds_line_items
 from tabjax.geometry.boxes import text_height
 from tabjax.geometry.lines import joined_text
 from tabjax.inference.scores import Scores
-from tabjax.page import Page
+from tabjax.page import Page, hull
 
 _WORTH_CUTTING = 0.2  # Where the network believes less in a table, its rows and columns mean little.
 _NEARLY_ALL = 0.9
-_POSSIBLE = 0.2  # Words that the network rates higher are heard about the tables beside them.
+
+Words = Int[np.ndarray, " member"]
 
 
 @dataclasses.dataclass(eq=False)
 class Proposal:
     structure: Structure
-    # Who proposed its words: "network_words", "lattice_words", "band_words".
-    # And its cells: "network_cells" (the first of `structures`), "lattice_cells".
+    # Who proposed its words: "network_words", "widened_words", "lattice_words", "band_words".
+    # And its cells: "network_cells", "lattice_cells", "band_cells".
     sources: set[str]
-    missed_share: float = 0.0  # Of the words of the network's tables that it overlaps.
-    ruled_parts: bool = False  # It is made of several tables that rules set apart.
+    features: dict[str, float] = dataclasses.field(default_factory=dict)  # Those that depend on other proposals.
 
 
 def page_proposals(page: Page, scores: Scores) -> tuple[list[Proposal], Neighbourhood]:
     unit = text_height(page.boxes)
     page = page.replace(rules=dividing_rules(page, unit))
-    wholes = {whole.key: whole for whole in reversed(list(lattices(page, unit)))}
-    drawn = [part for whole in wholes.values() for part in _parts(whole, scores) if min(part.shape) > 1]
-    outlined = [("lattice_words", structure.words) for structure in drawn]
-    outlined += [("band_words", words) for words in banded_words(page, scores, unit) if _is_tall(page, words, unit)]
-    outlined = [(source, words) for source, words in outlined if scores.table[words].mean() > _WORTH_CUTTING]
-    among = scores.table > _POSSIBLE
-    for words in (*(structure.words for structure in drawn), *(words for _, words in outlined)):
+    drawn, outlined = _from_rules(page, scores, unit)
+    among = scores.table > POSSIBLE
+    for _, words in outlined:
         among[words] = True
     around = neighbourhood_of(page, scores, among, unit)
     found = table_words(page, scores, around)
-    if not all(among[words].all() for words in found):
-        among[np.concatenate(found)] = True
-        around = neighbourhood_of(page, scores, among, unit)
-
-    word_sets: dict[bytes, tuple[np.ndarray, set[str]]] = {}
-    for source, words in [*(("network_words", words) for words in found), *outlined]:
-        word_sets.setdefault(words.tobytes(), (words, set()))[1].add(source)
-    proposals: dict[bytes, Proposal] = {}
-
     table_of_word = np.full(len(page), -1)
     for index, words in enumerate(found):
         table_of_word[words] = index
+    outlined += [("network_words", words) for words in found]
+    outlined += [("widened_words", widened(page, scores, around, words, table_of_word >= 0)) for words in found]
+    word_sets: dict[bytes, tuple[Words, set[str]]] = {}
+    for source, words in outlined:
+        word_sets.setdefault(words.tobytes(), (words, set()))[1].add(source)
+    if not all(among[words].all() for words, _ in word_sets.values()):
+        among[np.concatenate([words for words, _ in word_sets.values()])] = True
+        around = neighbourhood_of(page, scores, among, unit)
 
-    def propose(structure: Structure, sources: set[str]) -> None:
-        structure = _without_caption(page, structure)
-        if structure.shape[1] > 1 and (structure.shape[0] > 1 or holds_line_items(scores, structure)):
-            owners = table_of_word[structure.words]
-            expected = sum(len(found[index]) for index in set(owners.tolist()) - {-1})
-            missed = (expected - (owners >= 0).sum()) / max(expected, 1)
-            proposals.setdefault(structure.key, Proposal(structure, set(), missed)).sources |= sources
-
-    # Rules come first, because they show how far a cell spans over blanks.
-    settled = set()
-    for structure in drawn:
-        _, sources = word_sets.get(structure.words.tobytes(), (None, {"lattice_words"}))
-        if network_agrees(around, structure):
-            settled.add(structure.words.tobytes())
-            sources = sources | {"network_cells"}
-        propose(structure, sources | {"lattice_cells"})
-    for words, sources in (word_sets[key] for key in word_sets if key not in settled):
-        for rank, structure in enumerate(structures(page, scores, around, words)):
-            propose(structure, sources if rank else sources | {"network_cells"})
-    ruled = [p.structure.words for p in proposals.values() if p.sources & {"lattice_words", "band_words"}]
+    proposals: dict[bytes, Proposal] = {}
+    for words, sources in word_sets.values():
+        for cut, cutters in _cuts(page, scores, around, words, drawn):
+            structure = _without_caption(page, cut)
+            if structure.shape[1] > 1 and (structure.shape[0] > 1 or holds_line_items(scores, structure)):
+                proposals.setdefault(structure.key, Proposal(structure, set())).sources |= sources | cutters
+    ruled = [p for p in proposals.values() if p.sources & {"lattice_words", "band_words"}]
     for proposal in proposals.values():
-        proposal.ruled_parts = _is_made_of(proposal.structure.words, ruled)
+        owners = table_of_word[proposal.structure.words]
+        expected = sum(len(found[index]) for index in set(owners.tolist()) - {-1})
+        proposal.features["missed_share"] = (expected - (owners >= 0).sum()) / max(expected, 1)
+        proposal.features |= _ruled_parts(page, proposal.structure.words, ruled)
     return list(proposals.values()), around
 
 
-def _is_made_of(words: np.ndarray, parts: list[np.ndarray]) -> bool:
-    """Whether several of `parts` that do not overlap hold nearly all of `words`."""
-    smaller = sorted((part for part in parts if len(part) < _NEARLY_ALL * len(words)), key=len, reverse=True)
+def _from_rules(page: Page, scores: Scores, unit: float) -> tuple[list[tuple[str, Structure]], list[tuple[str, Words]]]:
+    """The tables that rules draw, and the sets of words that they outline, each with its source."""
+    wholes = {whole.key: whole for whole in reversed(list(lattices(page, unit)))}
+    parts = (part for whole in wholes.values() for part in _parts(whole, scores))
+    drawn = [("lattice_cells", part) for part in parts if min(part.shape) > 1]
+    outlined = [("lattice_words", structure.words) for _, structure in drawn]
+    for run in band_runs(page, scores, unit):
+        words = np.sort(np.concatenate(run))
+        if rows := banded_rows(page, run, unit):
+            drawn.append(("band_cells", rows))
+        if rows or (scores.table[words].mean() > _WORTH_CUTTING and np.ptp(page.boxes[words, 3]) > 0.7 * unit):
+            outlined.append(("band_words", words))
+    return drawn, outlined
+
+
+def _cuts(
+    page: Page, scores: Scores, around: Neighbourhood, words: Words, drawn: list[tuple[str, Structure]]
+) -> Iterator[tuple[Structure, set[str]]]:
+    """The grids of one set of words. Closed cells come first, because they show how far a cell spans over blanks."""
+    settled = False
+    for source, structure in drawn:
+        if np.array_equal(structure.words, words):
+            agreed = source == "lattice_cells" and network_agrees(around, structure)
+            settled |= agreed
+            yield structure, {source, "network_cells"} if agreed else {source}
+    if settled or scores.table[words].mean() <= _WORTH_CUTTING:
+        return
+    for rank, structure in enumerate(structures(page, scores, around, words)):
+        yield structure, set() if rank else {"network_cells"}
+
+
+def _ruled_parts(page: Page, words: Words, ruled: list[Proposal]) -> dict[str, float]:
+    """A feature if several tables that rules set apart hold nearly all of `words`."""
+    smaller = [part for part in ruled if len(part.structure.words) < _NEARLY_ALL * len(words)]
     if len(smaller) < 2:
-        return False
-    left = set(words.tolist())
-    for part in smaller:
-        if left.issuperset(part.tolist()):
-            left.difference_update(part.tolist())
-    return len(left) < (1 - _NEARLY_ALL) * len(words)
-
-
-def _is_tall(page: Page, words: np.ndarray, unit: float) -> bool:
-    return bool(np.ptp(page.boxes[words, 3]) > 0.7 * unit)
+        return {}
+    left, parts = set(words.tolist()), []
+    for part in sorted(smaller, key=lambda part: -len(part.structure.words)):
+        if left.issuperset(part.structure.words.tolist()):
+            left.difference_update(part.structure.words.tolist())
+            parts.append(part)
+    if len(left) >= (1 - _NEARLY_ALL) * len(words):
+        return {}
+    first, second = (hull(page.boxes[part.structure.words]) for part in parts[:2])
+    if first[2] < second[0] or second[2] < first[0]:
+        return {"side_by_side_parts": 1.0}
+    return {"grid_parts" if all("lattice_words" in part.sources for part in parts) else "band_parts": 1.0}
 
 
 def _rows(structure: Structure, first: int, end: int) -> Structure:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tabjax.decode.logistic import Logistic
-from tabjax.decode.tables.bands import banded_words
+from tabjax.decode.tables.bands import band_runs, banded_rows
 from tabjax.decode.tables.detection import page_tables, tables_and_warnings
 from tabjax.decode.tables.dividers import dividing_rules
 from tabjax.decode.tables.judges import released_judges
@@ -99,8 +99,20 @@ def test_horizontal_rules_of_two_widths_outline_two_tables():
     page = grid_page(plain_cells(3, 4))
     rules = [[x0, y, x1, y] for x0, x1 in ((50, 225), (235, 410)) for y in (100, 130, 190)]
     page = page.replace(rules=np.array(rules, float))
-    found = [set(page.labels.cell[words, 2].tolist()) for words in banded_words(page, oracle_scores(page), 10)]
-    assert found == [{0, 1}, {2, 3}]
+    runs = band_runs(page, oracle_scores(page), 10)
+    assert [set(page.labels.cell[np.concatenate(run), 2].tolist()) for run in runs] == [{0, 1}, {2, 3}]
+
+
+@pytest.mark.parametrize("striped", [False, True])
+def test_ruled_or_striped_rows_and_the_gaps_in_them_make_a_table(striped):
+    cells = {**plain_cells(5, 3), (1, 1, 1, 1): "two\nlines"}
+    del cells[3, 3, 2, 2]
+    rows = cell_boxes([(row, row, 0, 2) for row in range(5)])
+    page = grid_page(cells).replace(**{"fills": rows[::2]} if striped else {"rules": sides(rows)})
+    scores = oracle_scores(page)
+    (run,) = band_runs(page, dataclasses.replace(scores, table=np.zeros(len(page))), 10)
+    structure = banded_rows(page, run, 10)
+    assert filled_cells(table_from(page, scores, structure, 1, np.ones(len(structure.extents)))) == cells
 
 
 def test_underlines_and_lines_through_the_text_divide_nothing():
