@@ -27,9 +27,9 @@ from tabjax.training.logistic import fit_choice, fit_logistic
 # Data set, split, most pages, and how much a page counts. Real tagged pages decide; the rest add spans and scans.
 SOURCES = (
     ("tagged", "fitting", 1000, 1.0),
-    ("synthetic_reports", "validation", 300, 0.4),
-    ("ties", "validation", 120, 0.3),
-    ("ctdar", "validation", 120, 0.4),
+    ("synthetic_reports", "validation", 400, 0.4),
+    ("ties", "validation", 60, 0.3),
+    ("ctdar", "validation", 60, 0.4),
 )
 _PENALTY = 3.0
 # Endings of the features that acceptance ignores: a table that is hard to read is given with its doubts.

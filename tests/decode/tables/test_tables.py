@@ -105,7 +105,7 @@ def test_rules_keep_a_cell_whole_that_the_network_would_rather_split():
 
 def test_a_missed_column_is_taken_in_by_its_ruled_rows():
     page = ruled_page(plain_cells(4, 3), 4, 3)
-    scores = dataclasses.replace(oracle_scores(page), table=np.where(page.labels.cell[:, 2] == 0, 0.2, 0.99))
+    scores = dataclasses.replace(oracle_scores(page), table=np.where(page.labels.cell[:, 2] == 0, 0.05, 0.99))
     assert filled_cells(page_tables(page, scores)[0]) == plain_cells(4, 3)
     assert page_tables(page.replace(rules=page.rules[:0]), scores)[0].n_columns == 2
 
