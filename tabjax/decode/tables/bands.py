@@ -62,7 +62,7 @@ def banded_rows(page: Page, run: list[Band], unit: float) -> Structure | None:
     cell_of = np.full(len(page), -1)
     extents: list[list[int]] = []
     for row, (band, (starts, ends)) in enumerate(zip(run, blocks, strict=True)):
-        cells = []
+        cells: list[int] = []
         for first, last in zip(np.searchsorted(lefts, starts, "right"), np.searchsorted(lefts, ends), strict=True):
             if cells and first <= extents[-1][3]:
                 extents[-1][3] = max(extents[-1][3], last)

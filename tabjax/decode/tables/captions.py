@@ -99,7 +99,7 @@ def _above(page: Page, box: Box, free: np.ndarray, unit: float) -> _Block | None
         if opens_caption(joined_text(page, line)):
             return _Block(np.concatenate([line, *lines]), gaps[0], True)
         lines.append(line)
-    title = []
+    title: list[np.ndarray] = []
     for line, gap in zip(lines, gaps, strict=False):
         if not _stands_out(page, line, unit) or (title and gap > _LINE_GAP):
             break

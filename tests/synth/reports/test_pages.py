@@ -7,7 +7,7 @@ import zlib
 import numpy as np
 import pytest
 
-from tabjax.page import UNKNOWN
+from tabjax.page import NONE, UNKNOWN, kinds_among
 from tabjax.synth.reports import generate
 
 
@@ -69,3 +69,10 @@ def test_pages_vary(samples):
     assert any(cell["column_span"] > 1 for cell in cells)
     assert any(cell["text"].count("\n") > 2 for cell in cells)
     assert 0.3 < np.concatenate([page.labels.table >= 0 for page in pages]).mean() < 0.65
+
+
+def test_reports_are_no_invoices_and_their_code_is_no_table(samples):
+    pages = [page for sample in samples for page in sample.pages]
+    assert all((page.labels.kinds == kinds_among("other")).all() for page in pages)
+    code = ("#define", "void", "-rw-r--r--")
+    assert {page.labels.table[i] for page in pages for i, text in enumerate(page.texts) if text in code} == {NONE}
