@@ -43,6 +43,10 @@ class Settings:
     ocr_language: str | None = None
     split: bool = False
 
+    def __post_init__(self) -> None:
+        if isinstance(self.pages, Iterator):  # It is needed more than once.
+            object.__setattr__(self, "pages", list(self.pages))
+
 
 def extract(
     source: readers.Source,

@@ -38,7 +38,7 @@ class Corrections:
         names = record.parts if record and record.parts else [whole]
         if not any(map(self._may_differ, names)):
             return []
-        recorded = record and record.fingerprint
+        recorded = bool(record and record.fingerprint)
         if record and recorded and not _is_unchanged(item, record):
             return []
         documents = [document for name in names if (document := self._stored(name))]

@@ -63,7 +63,7 @@ def run(flag_values: flags.FlagValues, arguments: list[str]) -> int:
             say("tabjax: there are no documents to read")
         return 1
     job = Run(inputs, settings, destination.format, destination.folder, lambda line: say(f"tabjax: {line}"))
-    file = destination.file and OneFile(destination.file, destination.format, inputs.many)
+    file = OneFile(destination.file, destination.format, inputs.many) if destination.file else None
     stream = None if job.folder else file or Printer(destination.format, json_lines=inputs.many or settings.split)
     results: list[Result] = []
     unread, n_tables, description = list(inputs.unread), 0, ""

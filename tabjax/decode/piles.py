@@ -90,15 +90,13 @@ def _has_own_values(document: SoFar, first: SoFar) -> bool:
 def _starts(pages: Iterable[PageFindings], weights: Logistic, least: float) -> Iterator[tuple[PageFindings, bool]]:
     """Each page, and whether a further document starts on it. A blank page is the back of the one before."""
     so_far: SoFar | None = None
-    signed = ((page, page_signs(page)) for page in pages)
-    for (page, signs), following in itertools.pairwise(itertools.chain(signed, [None])):  # type: ignore[misc]
+    current, ahead = itertools.tee((page, page_signs(page)) for page in pages)
+    following_signs = (signs for _, signs in itertools.islice(ahead, 1, None))
+    for (page, signs), following in itertools.zip_longest(current, following_signs):
         if not signs.n_words:
             yield page, False
             continue
-        starts = (
-            so_far is not None
-            and weights.probability(start_features(so_far, signs, following and following[1])) > least
-        )
+        starts = so_far is not None and weights.probability(start_features(so_far, signs, following)) > least
         so_far = so_far.then(signs) if so_far and not starts else SoFar((signs,))
         yield page, starts
 

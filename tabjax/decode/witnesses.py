@@ -67,7 +67,9 @@ def _code_differences(read: Document, pages: Printed, codes: Sequence[PaymentCod
     asked = [code.amount for code in codes if code.amount]
     # Further codes may offer instalments, or a discount for paying early.
     one_is_whole = any(amount in owed for amount in (*asked, sum(asked)))
-    reference, number = (field and field.value for field in map(read.field, ("payment_reference", "invoice_id")))
+    reference, number = (
+        field.value if field else None for field in map(read.field, ("payment_reference", "invoice_id"))
+    )
     for code in codes:
         if others := _other_ibans(code.iban, read, pages):
             yield f"iban is {', '.join(others)} on the pages, but {code.iban} in the payment code"

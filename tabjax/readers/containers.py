@@ -8,7 +8,7 @@ import io
 import os
 import re
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from pathlib import PurePosixPath
 from typing import IO
 
@@ -74,7 +74,8 @@ def only_member(source: Source, password: str | None) -> Source:
 
 def _entries(file: IO[bytes], name: str, password: str | None) -> Iterator[Entry] | None:
     """None for a file that is no container. Nothing is parsed until the first entry is asked for."""
-    head = head_of(file)
+    if (head := head_of(file)).startswith(b"%PDF-"):
+        return None
     kinds = (
         (lambda: archives.is_zip(file, head), lambda: archives.zip_entries(file, name, password)),
         (lambda: mail.is_outlook_mail(file, head), lambda: mail.outlook_entries(file)),
@@ -84,7 +85,11 @@ def _entries(file: IO[bytes], name: str, password: str | None) -> Iterator[Entry
     )
     found = next((entries for is_one, entries in kinds if is_one()), None)
     file.seek(0)
-    return found and (entry for entries in [found] for entry in entries())
+    return None if found is None else _when_asked(found)
+
+
+def _when_asked(entries: Callable[[], Iterator[Entry]]) -> Iterator[Entry]:
+    yield from entries()
 
 
 class _Unpacking:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Callable
 from xml.etree.ElementTree import Element
 
@@ -39,7 +40,7 @@ def read_einvoices(data: bytes, name: str) -> tuple[list[Stated], tuple[str, ...
     """At least one invoice, and warnings about the file's encoding."""
     limits.check(name, len(data), limits.TEXT_BYTES, "bytes a text file")
     text, warnings = decode_text(data, name)
-    root = xml_tree(text, name)
+    root = xml_tree(unicodedata.normalize("NFC", text), name)
     invoices = [invoice for inner in (root, *root) if inner.tag in _READERS for invoice in _READERS[inner.tag](inner)]
     if not invoices:
         raise InputError(f"{name}: the XML holds no invoice")

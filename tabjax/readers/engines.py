@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import re
+import unicodedata
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -63,16 +64,17 @@ def _textract(responses: list[Any], name: str) -> Iterator[Draft]:
     pages: dict[int, list[Quad]] = {}
     offset = number = 0
     for block in (block for response in responses for block in response["Blocks"]):
-        if block["BlockType"] == "PAGE":
+        kind = unicodedata.normalize("NFKC", block["BlockType"]).strip(" .").upper()
+        if kind == "PAGE":
             if (number := int(block.get("Page", 1))) + offset in pages:  # Each page was sent on its own.
                 offset = max(pages) + 1 - number
             pages[number + offset] = []
-        elif block["BlockType"] == "WORD":
+        elif kind == "WORD":
             geometry = block["Geometry"]
             if not (points := [(point["X"], point["Y"]) for point in geometry.get("Polygon", ())]):
                 left, top, width, height = (geometry["BoundingBox"][key] for key in ("Left", "Top", "Width", "Height"))
                 points = [(left, top), (left + width, top + height)]
-            quad = Quad(block["Text"], corners(points), block.get("Confidence", 100) / 100)
+            quad = Quad(block["Text"], corners(points), float(block.get("Confidence", 100)) / 100)
             pages.setdefault(int(block.get("Page", number or 1)) + offset, []).append(quad)
     for number, quads in sorted(pages.items()):
         draft = Draft(name, max(number, 1), *_likely_size(quads))

@@ -48,7 +48,8 @@ def mailbox_entries(file: IO[bytes]) -> Iterator[Entry]:
     """One mail at a time is in memory."""
     lines: list[bytes] = []
     numbers = itertools.count(1)
-    for line in itertools.chain(_narrow(file), [b"From -"]):
+    every_line = (line for piece in _narrow(file) for line in piece.splitlines(keepends=True))  # Some end in CR alone.
+    for line in itertools.chain(every_line, [b"From -"]):
         if line.startswith((b"From ", b"\xef\xbb\xbfFrom ")) and _SEPARATOR.match(line):
             if any(map(bytes.strip, lines)):
                 yield Entry(f"mail-{next(numbers)}", entries=functools.partial(_entries_of_lines, lines))
@@ -112,6 +113,8 @@ def _forwarded(part: Any) -> Iterator[Entry]:
 
 
 def _payload(part: Any) -> bytes:
+    if encoding := part.get("Content-Transfer-Encoding"):  # With a space after it, the parser would decode nothing.
+        part.replace_header("Content-Transfer-Encoding", str(encoding).strip())
     return part.get_payload(decode=True) or b""
 
 

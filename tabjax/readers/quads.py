@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
@@ -64,7 +65,7 @@ def add_quads(draft: Draft, quads: Sequence[Quad], scale: tuple[Any, Any] = (1, 
         angles = np.where(np.abs(angles - square) < _SLANTED, square, angles)
         for quad, (top_left, top_right, bottom_right, bottom_left), angle in zip(quads, points, angles, strict=True):
             text, left, right = (
-                quad.text.strip(),
+                unicodedata.normalize("NFC", quad.text).strip(),
                 np.array([top_left, bottom_left]),
                 np.array([top_right, bottom_right]),
             )

@@ -7,7 +7,8 @@ import ctypes
 import functools
 from pathlib import Path
 
-_AMPLE = 4 << 30  # Bytes. No input needs more, so a higher cap counts as none.
+# In bytes. A higher cap counts as none. Much more is reserved than is used.
+_AMPLE_TO_RESERVE, _AMPLE_TO_USE = 4 << 30, 2 << 30
 _M_ARENA_MAX = -8  # Of glibc's mallopt.
 _GROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
@@ -18,7 +19,7 @@ def process_cap() -> int | None:
         import resource
 
         limits = (resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA))
-        return min((limit for limit in limits if 0 < limit < _AMPLE), default=None)
+        return min((limit for limit in limits if 0 < limit < _AMPLE_TO_RESERVE), default=None)
     return None
 
 
@@ -26,7 +27,7 @@ def shared_cap() -> int | None:
     """The bytes that all of a container's processes may use together."""
     for path in _GROUP_LIMITS:
         with contextlib.suppress(OSError, ValueError):
-            return limit if (limit := int(Path(path).read_text())) < _AMPLE else None
+            return limit if (limit := int(Path(path).read_text())) < _AMPLE_TO_USE else None
     return None
 
 

@@ -38,6 +38,8 @@ def calls(monkeypatch, tmp_path):
 
     monkeypatch.setattr(pipeline, "documents_in", documents_in)
     monkeypatch.setattr(pipeline, "load_model", lambda name: None)
+    for cap in ("process_cap", "shared_cap"):  # Another process would not see these replacements.
+        monkeypatch.setattr(f"tabjax.batch.extraction.{cap}", lambda: None)
     monkeypatch.chdir(tmp_path)
     return made
 

@@ -2,6 +2,7 @@ import base64
 import io
 import mailbox
 import random
+import re
 import shutil
 import subprocess
 import zipfile
@@ -173,3 +174,12 @@ def test_damage_never_escapes_as_another_error(kind):
             assert found
             n_whole += all(isinstance(item, Member) for item in found)
     assert 0 < n_whole < 150
+
+
+@pytest.mark.parametrize("ending", [b"\r\n", b"\r", b" \n"])
+def test_a_mailbox_as_editors_save_it(ending):
+    box = (b"From a@example.com Mon Jan  1 10:00:00 2024\n" + bytes(mail([("a.pdf", A)])) + b"\n") * 2
+    assert listed(re.sub(rb"(?<=\S)\n", ending, box) if b" " in ending else box.replace(b"\n", ending)) == {
+        "x/mail-1/a.pdf": A,
+        "x/mail-2/a.pdf": A,
+    }

@@ -123,3 +123,7 @@ def test_attachments_of_a_pdf_are_read_or_named():
     assert [invoice.fields["invoice_id"] for invoice in found.invoices] == ["RE-1001"] and not found.alone
     broken, other = found.warnings
     assert broken.startswith("needs review: ") and "factur-x.xml: not valid XML" in broken and "'hours.csv'" in other
+
+
+def test_decomposed_accents_are_composed():
+    assert tabjax.extract(ubl().decode().replace("ü", "u\u0308").encode()).field("sender_name").value == "Müller & Sohn"
