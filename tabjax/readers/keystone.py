@@ -33,7 +33,7 @@ def without_keystone(photo: UInt8[np.ndarray, "y x"]) -> UInt8[np.ndarray, "y2 x
     random = np.random.default_rng(0)
     chosen = random.permutation(len(x))[:_POINTS]
     x, y = (np.stack([x[chosen], y[chosen]]).T + random.random((len(chosen), 2)) - np.divide(small.shape[::-1], 2)).T
-    x, y = (np.float32(values / max(small.shape)) for values in (x, y))
+    x, y = ((values / max(small.shape)).astype(np.float32) for values in (x, y))
     (row_slope, row_taper, row_gain), (column_slope, column_taper, column_gain) = _pencil(x, y), _pencil(y, x)
     if max(row_gain, column_gain) < _LEAST_GAIN:
         return photo

@@ -9,6 +9,7 @@ import urllib.parse
 from collections import Counter
 from collections.abc import Callable
 from decimal import Decimal
+from typing import Any
 
 import numpy as np
 from jaxtyping import Float, UInt8
@@ -38,7 +39,8 @@ def find_codes(
     import zxingcpp
 
     codes = []
-    for found in zxingcpp.read_barcodes(np.ascontiguousarray(image), formats=zxingcpp.BarcodeFormat.QRCode):
+    only_qr: Any = zxingcpp.BarcodeFormat.QRCode  # Its type stubs ask for a collection.
+    for found in zxingcpp.read_barcodes(np.ascontiguousarray(image), formats=only_qr):
         place = found.position
         corners = [(p.x, p.y) * 2 for p in (place.top_left, place.top_right, place.bottom_right, place.bottom_left)]
         codes.append(parse_code(found.bytes, hull(on_page(np.array(corners, float)))))

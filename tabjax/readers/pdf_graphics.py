@@ -128,9 +128,9 @@ def _collect(objects: Iterator[Handle], form: Form, depth: int, graphics: Graphi
     for item in objects:
         kind = _kind(item)
         if kind == raw.FPDF_PAGEOBJ_TEXT:
-            text_order[item.value] = len(text_order)
+            text_order[item.value or 0] = len(text_order)
             if depth:
-                graphics.text_forms[item.value] = form
+                graphics.text_forms[item.value or 0] = form
         elif kind == raw.FPDF_PAGEOBJ_PATH:
             _sort_path(item, outer, graphics)
         elif kind == raw.FPDF_PAGEOBJ_IMAGE:

@@ -73,7 +73,8 @@ def _findings(pdf_page: pdfium.PdfPage, page: Page, box: Float[np.ndarray, " 4"]
         return []  # The page's own words spell the picture out.
     found = found[~typed]
     wordy = found[(found[:, 2:] - found[:, :2]).max(1) > 30 * point]  # Longer than the labels of a drawing.
-    if whole_page and share > 0.5 and len(wordy) >= 12 and _length(wordy) > 0.5 * _length(page.boxes):
+    outweighs = _length(found) > _length(page.boxes) and _length(wordy) > 0.5 * _length(page.boxes)
+    if whole_page and share > 0.5 and len(wordy) >= 12 and outweighs:
         return [(Trouble.PICTURE, box)]
     in_head, in_foot = found[:, 3] < _HEAD * page.height, found[:, 1] > _FOOT * page.height
     stationery = whole_page and (in_head | in_foot).mean() > 0.8

@@ -31,7 +31,8 @@ def page_words(
 ) -> Page:
     """The page with its words alone."""
     nothing = np.zeros(0, np.float32)
-    page = Page(*pdf_page.get_size(), (), no_boxes(), font_sizes=nothing, bold=nothing > 0, angles=nothing)
+    width, height = pdf_page.get_size()
+    page = Page(width, height, (), no_boxes(), font_sizes=nothing, bold=nothing > 0, angles=nothing)
     text_page = pdf_page.get_textpage()
     try:
         limits.check(where, text_page.count_chars(), limits.CHARACTERS_PER_PAGE, "characters a page")

@@ -156,7 +156,7 @@ def _colours(handles: list[Handle]) -> Int[np.ndarray, "item 4"]:
     room = (ctypes.c_uint * (4 * len(handles)))()
     parts = [map(ctypes.byref, itertools.repeat(room), itertools.count(4 * k, 16)) for k in range(4)]
     known = np.fromiter(map(_fill_colour, handles, *parts), bool, len(handles))
-    colours = np.frombuffer(room, np.uint32).reshape(-1, 4).astype(int)
+    colours = np.frombuffer(memoryview(room), np.uint32).reshape(-1, 4).astype(int)
     colours[~known, 3] = 255
     colours[np.fromiter(map(_render_mode, handles), int, len(handles)) == raw.FPDF_TEXTRENDERMODE_INVISIBLE, 3] = 0
     return colours

@@ -19,6 +19,7 @@ _WORD_GAP = 0.2
 _TOUCHING = 0.08
 _WIDEST_SPACED_LETTERS, _WIDEST_SPACED_DIGITS = 0.55, 0.35  # Wider apart, they are cells of narrow columns.
 _MOST_COMPARISONS = 5_000_000
+_SMALL_LETTERS = re.compile("[a-eg-ik-zß-ÿ]{2}")
 _LEADER = re.compile(r"[._·…]{4,}")
 _PRESENTATION_FORMS = re.compile("[\ufb00-\ufdff\ufe70-\ufefc\u2f00-\u2fd5]+")  # Ligatures, Arabic shapes, radicals.
 _ACCENTS = dict(
@@ -47,6 +48,7 @@ def word_starts(
     breaks = spaced | (gaps > np.where(np.diff(glyphs.ranks) == 1, _WORD_GAP, _TOUCHING))
     breaks |= growth > np.where(gaps < -0.1, 1.6, 3)
     in_line = np.minimum(*apart) < -0.5 * heights
+    breaks[_void_spaces(text, glyphs)] = False
     breaks[_letter_spacing(text, gaps, breaks, in_line, glyphs.typed_space)] = False
     breaks = (breaks | _overruns(text, glyphs)) & ~attached
     breaks[_ruled_apart(glyphs, np.flatnonzero(~breaks & (gaps > 0.02) & (np.diff(glyphs.run) != 0)), rules)] = True
@@ -56,6 +58,16 @@ def word_starts(
         starts[stop] |= not spaced[stop - 4 : stop - 1].any()
     starts[[match.end() for match in re.finditer(LINE_END_HYPHEN, text)]] = True
     return np.flatnonzero(starts[:-1])
+
+
+def _void_spaces(text: str, glyphs: Glyphs) -> list[int]:
+    """Spaces inside a word that take no room, as are left where a line could have been broken."""
+    starts, ends = glyphs.spans
+    pairs = np.flatnonzero(glyphs.spaced & (np.abs(starts[1:] - ends[:-1]) < 0.004 * glyphs.sizes[1:]))
+    if len(pairs) > 0.1 * glyphs.spaced.sum():
+        return []  # An OCR layer whose words are stretched to meet.
+    # The box of an f reaches over a real space.
+    return [p for p in pairs.tolist() if glyphs.rises[p] == 0 and _SMALL_LETTERS.fullmatch(text[p : p + 2])]
 
 
 def _ruled_apart(

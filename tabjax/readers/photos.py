@@ -36,7 +36,8 @@ def _sheet(photo: UInt8[np.ndarray, "y x"], corners: Corners) -> UInt8[np.ndarra
     if (reduction := _LONGEST_SIDE / size.max()) < 1:
         small = shrunk(photo, round(reduction * max(photo.shape)))
         photo, corners, size = small, corners * len(small) / len(photo), size * reduction
-    warp = cv2.getPerspectiveTransform(corners.astype(np.float32), np.float32([[0, 0], [1, 0], [1, 1], [0, 1]] * size))
+    flat = np.array([[0, 0], [1, 0], [1, 1], [0, 1]]) * size
+    warp = cv2.getPerspectiveTransform(corners.astype(np.float32), flat.astype(np.float32))
     kept = np.vstack([_TRIM * size, (1 - _TRIM) * size])
     if len(outside := _text_outside(photo, corners)):  # What seemed the sheet is a white panel on a tinted page.
         points = cv2.perspectiveTransform(outside[None], warp)[0].clip(-size, 2 * size)

@@ -37,7 +37,7 @@ def phrases(image: UInt8[np.ndarray, "y x"], scale: float) -> tuple[Float[np.nda
     strokes = np.bincount(labels[:, 1:][edges[:, 1:] & ~edges[:, :-1]], minlength=len(boxes) + 1)[1:]
     text = (height >= _TEXT_HEIGHTS[0]) & (height <= _TEXT_HEIGHTS[1]) & (width > 0.4 * height)
     text &= strokes > 0.6 * _LEAST_STROKES * width * height * scale
-    return boxes[text][:_MOST_PHRASES] + np.float32([1, 0, 1, 0]), float(strokes[text].sum() / max(strokes.sum(), 1))
+    return boxes[text][:_MOST_PHRASES] + np.array([1.0, 0, 1, 0]), float(strokes[text].sum() / max(strokes.sum(), 1))
 
 
 def is_table(boxes: Float[np.ndarray, "phrase 4"]) -> bool:

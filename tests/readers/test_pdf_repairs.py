@@ -54,6 +54,12 @@ def test_texts_that_run_into_each_other_stay_apart(pieces):
     assert shown(f"{first} 30 0 Td (9368) Tj").texts == ("Horticultural", "9368")
 
 
+def test_a_space_that_takes_no_room_splits_no_word():
+    words = "one two three four five six seven eight nine ten"
+    assert shown(f"[({words} gorgeou ) 278 (s)] TJ").texts[-2:] == ("ten", "gorgeous")
+    assert shown("[(one ) 278 (two ) 278 (three)] TJ").texts == ("one", "two", "three")
+
+
 def test_a_rule_parts_cells_that_nearly_touch():
     cells = "(12) Tj ET {} BT /F 10 Tf 62 200 Td (34) Tj"
     assert shown(cells.format("61.6 190 m 61.6 220 l S")).texts == ("12", "34")
