@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import collections
 import dataclasses
 import functools
 import itertools
@@ -11,38 +12,53 @@ import random
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+import numpy as np
 from tqdm import tqdm
 
 from tabjax import datasets
 from tabjax.datasets import bills
 from tabjax.decode.invoice.evidence import Evidence
 from tabjax.decode.invoice.fields import pooled_fields
-from tabjax.decode.invoice.kinds import bill_features
+from tabjax.decode.invoice.kinds import BILL_KINDS, Titles, bill_features, kind_features, title_words
 from tabjax.decode.invoice.names import RIVAL_NAMES, name_features
 from tabjax.decode.invoice.reading import conventions_of, read_invoice
 from tabjax.decode.invoice.readings import Pooled, Reading, readings
 from tabjax.decode.invoice.weights import Weights
 from tabjax.decode.logistic import Features, Logistic
 from tabjax.decode.values.conventions import Conventions
+from tabjax.decode.values.numbers import parse_number
 from tabjax.document import Document, LineItem
+from tabjax.geometry.boxes import text_height
 from tabjax.metrics.documents import errors
-from tabjax.page import Page
+from tabjax.page import FIELD_NAMES, ITEM_ROLES, Page
 from tabjax.pipeline import finder_of, page_findings
 from tabjax.synth.invoices import generate
 from tabjax.synth.invoices.parties import invented_word
+from tabjax.synth.invoices.wording import markets, phrases
 from tabjax.training.logistic import fit_choice, fit_logistic
 
 _REAL = {"cord": 130, "sroie": 130, "receipts": 200, "deepform": 50}  # At most so many documents.
 _GENERATED = range(1_500_000_000, 1_500_000_500)  # Seeds of no split.
+_TITLE_KEYS = {"invoice": "title", "credit_note": "title_credit"}
+_LABEL_KEYS = ("order_id", "other_id", "other_date", "total", "items_heading", "info_heading", "payment_heading")
 _AMOUNTS = ("amount_total", "amount_total_base", "amount_total_tax")
 _PARTS = ("kind", "invoice_id", "date_issue", "amount_total", "line_items")
 _RAISING = (
     "log_odds", "items_reach_total", "items_reach_base_only", "several_items_add_up", "tax_sum_holds", "faintest_item",
     "total_log_odds", "total_is_due", "total_is_paid", "base_log_probability", "tax_log_probability", "bill_log_odds",
     "invoice_id", "date_issue", "amount_total", "amount_due", "recipient_name", "item", "no_total_log_odds",
+    "network_log_probability", "title_share", "title_size", "title_is_bold", "title_is_foremost", "title_height",
+    "legal_form", "in_web_address", "above_own_address", "repeats",
 )  # fmt: skip
 # Any feature in neither list can only count against.
-_EITHER_WAY = ("no_base", "no_tax", "base_overlooked", "tax_overlooked", "no_total")
+_EITHER_WAY = (
+    "no_base",
+    "no_tax",
+    "base_overlooked",
+    "tax_overlooked",
+    "no_total",
+    *(f"is_{kind}" for kind in BILL_KINDS),
+)
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -66,27 +82,76 @@ def fit(model: str | os.PathLike[str], data_dir: str | os.PathLike[str]) -> dict
         Example(bill.name, [page.evidence for page in page_findings(bill.pages, finder) if page.evidence], bill.truth)
         for bill in tqdm(fitting_documents(data_dir), "invoices", unit=" documents", leave=False, disable=None)
     ]
-    return {name: part.to_json() for name, part in fitted_weights(examples).items()}
+    return stored(examples)
+
+
+def stored(examples: Sequence[Example]) -> dict[str, Any]:
+    titles, listed = generator_titles(), collections.defaultdict(list)
+    for title, kinds in sorted(titles.items()):
+        listed[" ".join(kinds)].append(title)
+    weights = {name: part.to_json() for name, part in fitted_weights(examples, titles).items()}
+    return weights | {"titles": {kinds: " ".join(own) for kinds, own in listed.items()}}
+
+
+def generator_titles() -> Titles:
+    """The titles of each kind in the taught languages, and the labels that merely hold one, such as "order date"."""
+    languages = [phrases(code) for code in sorted({market.language for market in markets() if market.weight})]
+
+    def spelt(key: str) -> set[str]:
+        return {"".join(title_words(text)) for language in languages for text in language[key]} - {""}
+
+    titles = collections.defaultdict(list)
+    for kind in BILL_KINDS:
+        for title in spelt(_TITLE_KEYS.get(kind, f"title_{kind}")):
+            titles[title].append(kind)
+    mentioned = [title for title, kinds in titles.items() if "invoice" not in kinds]
+    labels = (label for key in _LABEL_KEYS for label in spelt(key) if any(title in label for title in mentioned))
+    return dict.fromkeys(labels, ()) | titles
 
 
 def fitting_documents(data_dir: str | os.PathLike[str]) -> Iterator[bills.Bill]:
     for name, most in _REAL.items():
-        yield from itertools.islice(bills.documents(name, "fitting", data_dir), most)
+        for bill in itertools.islice(bills.documents(name, "fitting", data_dir), most):
+            yield (
+                dataclasses.replace(bill, truth=bill.truth | {"kind": "receipt"}) if name in ("cord", "sroie") else bill
+            )
+    for index, page in enumerate(datasets.load("deepcpcfg_extended", "validation", data_dir)):
+        yield bills.Bill(f"deepcpcfg {index}", [page], _aligned_truth(page))
+    titles = generator_titles()
     for seed in _GENERATED:
         sample, rng = generate(seed), random.Random(seed)
         share = rng.choice((0, 0.3, 0.6, 0.9))
         truth = {key: sample.truth[key] for key in ("kind", "fields", "line_items") if key in sample.truth}
-        if share:
-            del truth["kind"]  # Its title may be gone.
-        yield bills.Bill(str(seed), [_with_strange_words(page, share, rng) for page in sample.pages], truth)
+        yield bills.Bill(str(seed), [_with_strange_words(page, share, titles, rng) for page in sample.pages], truth)
     for index, page in enumerate(datasets.load("tagged", "fitting", data_dir)):
         yield bills.Bill(f"tagged {index}", [page], {"kind": "other"})
 
 
-def _with_strange_words(page: Page, share: float, rng: random.Random) -> Page:
+def _aligned_truth(page: Page) -> dict[str, Any]:
+    """What the OCR text holds of a scan's labels. Its items count only if no amount on the page is left open."""
+    assert page.labels is not None
+    labels, texts = page.labels, np.array(page.texts)
+
+    def number(words: np.ndarray) -> str | None:
+        value = parse_number(" ".join(texts[words]), ".")
+        return None if value is None else f"{value:f}"
+
+    fields = {}
+    if (labelled := labels.fields[:, FIELD_NAMES.index("amount_total")] == 1).any() and (total := number(labelled)):
+        fields["amount_total"] = total
+    is_amount = labels.item_role == ITEM_ROLES.index("amount")
+    amounts = [number(is_amount & (labels.item == item)) for item in np.unique(labels.item[is_amount])]
+    whole = amounts and None not in amounts and (labels.line_items == 0).any()
+    items = {"line_items": [{"amount": amount} for amount in amounts]} if whole else {}
+    return {"kind": "invoice", "fields": fields, **items}
+
+
+def _with_strange_words(page: Page, share: float, titles: Titles, rng: random.Random) -> Page:
     """The network is hardly ever wrong on the generator's own wording, so it would seem to need no arithmetic."""
     assert page.labels is not None
     is_value = (page.labels.fields != 0).any(1) | (page.labels.item >= 0)
+    is_value |= page.boxes[:, 3] - page.boxes[:, 1] > 1.1 * text_height(page.boxes)  # Titles stay, for the kind.
+    is_value |= ["".join(title_words(text)) in titles for text in page.texts]
     strange = [text.rstrip(".:").isalpha() and rng.random() < share for text in page.texts]
     texts = (
         invented_word(rng) if odd and not value else text
@@ -95,7 +160,7 @@ def _with_strange_words(page: Page, share: float, rng: random.Random) -> Page:
     return page.replace(texts=tuple(texts))
 
 
-def fitted_weights(examples: Sequence[Example]) -> Weights:
+def fitted_weights(examples: Sequence[Example], titles: Titles) -> Weights:
     examples = [example for example in examples if example.evidence]
     likeliest = [max(map(bill_features, example.evidence), key=lambda x: x["bill_log_odds"]) for example in examples]
     is_bill = [example.truth.get("kind") != "other" for example in examples]
@@ -104,17 +169,27 @@ def fitted_weights(examples: Sequence[Example]) -> Weights:
         "bill": fit_logistic(likeliest, is_bill, [1 if bill else 4 for bill in is_bill], signs=_signs(likeliest))
     }
     examples = [example for example, bill in zip(examples, is_bill, strict=True) if bill and "fields" in example.truth]
-    rivals, right = zip(*map(_judged_readings, examples), strict=True)
-    weights["reading"] = fit_choice(rivals, right, signs=_signs([x for found in rivals for x in found]))
+    weights["reading"] = _choice(list(map(_judged_readings, examples)))
+    weights["kinds"] = _choice(
+        [
+            (kind_features(example.evidence, titles), [kind == example.truth["kind"] for kind in BILL_KINDS])
+            for example in examples
+            if "kind" in example.truth
+        ]
+    )
     for name in RIVAL_NAMES:
-        judged_names = [_judged_names(name, example) for example in examples if example.truth["fields"].get(name)]
-        weights[name] = fit_choice([found for found, _ in judged_names], [ok for _, ok in judged_names], penalty=2)
+        weights[name] = _choice([_judged_names(name, x) for x in examples if x.truth["fields"].get(name)])
     provisional = weights | dict.fromkeys(_PARTS, Logistic(0, {}))
-    judged = [part for example in examples for part in _judged_parts(example, provisional)]
+    judged = [part for example in examples for part in _judged_parts(example, provisional, titles)]
     for name in _PARTS:
         features, outcomes = zip(*[(features, ok) for part, features, ok in judged if part == name], strict=True)
-        weights[name] = fit_logistic(features, outcomes, penalty=0.5, signs=_signs(features))
+        weights[name] = fit_logistic(features, outcomes, penalty=1.5, signs=_signs(features))
     return weights
+
+
+def _choice(judged: Sequence[tuple[list[Features], list[bool]]]) -> Logistic:
+    rivals, right = zip(*judged, strict=True)
+    return fit_choice(rivals, right, signs=_signs([features for found in rivals for features in found]))
 
 
 def _signs(examples: Sequence[Features]) -> dict[str, int]:
@@ -153,8 +228,8 @@ def _wrong(truth: dict[str, Any], result: dict[str, Any]) -> set[str]:
     return {error.what for error in errors(truth, result)}
 
 
-def _judged_parts(example: Example, weights: Weights) -> Iterator[tuple[str, Features, bool]]:
-    invoice, truth = read_invoice(example.evidence, weights=weights), example.truth
+def _judged_parts(example: Example, weights: Weights, titles: Titles) -> Iterator[tuple[str, Features, bool]]:
+    invoice, truth = read_invoice(example.evidence, fitted=(weights, titles)), example.truth
     items = tuple(LineItem(amount=item.amount) for item in invoice.line_items)
     result = Document("", (), fields=invoice.fields, line_items=items, kind=invoice.kind)
     wrong = _wrong(truth, json.loads(result.to_json()))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import math
 import re
+from typing import NamedTuple
 
 import numpy as np
 from jaxtyping import Float
@@ -26,6 +27,7 @@ _TELLING_FIELDS = [
 ]
 _TELLING = 0.15
 _LEGIBLE = 0.95
+_HEADING_WORDS, _HEADING_LINES = 7, 60
 _NUMBER_FIELDS = [index for index, name in enumerate(FIELD_NAMES) if is_number(name)]
 _ADJUSTMENT = re.compile(
     r"discount|coupon|voucher|promo|rebate|allowance|shipping|freight|deliver|postage|carriage|handling|surcharge|"
@@ -48,14 +50,24 @@ class Figure:
     adjusts: bool  # Its line speaks of a discount, shipping, rounding or the like.
 
 
+class Heading(NamedTuple):
+    """A short phrase, which may be the document's title."""
+
+    text: str
+    size: float  # Relative to the page's usual text.
+    bold: bool
+    place: float  # The share of the page's lines that lie above it.
+
+
 @dataclasses.dataclass(frozen=True, eq=False)
 class Evidence:
     candidates: tuple[Field, ...]  # Without values.
     lines: tuple[Line, ...]
-    rival_lines: tuple[Line, ...]  # With amounts from an earlier column; empty if there is none.
+    rival_lines: dict[str, tuple[Line, ...]]  # With their amounts from another column, if there is one.
     figures: tuple[Figure, ...]  # In reading order.
     text: str
     kinds: Float[np.ndarray, " kind"] | None = None  # See Scores.
+    headings: tuple[Heading, ...] = ()
     misread: tuple[Field, ...] = ()  # Words with digits that OCR is unsure of, each with that confidence.
 
 
@@ -78,12 +90,28 @@ def page_evidence(page: Page, scores: Scores) -> Evidence | None:
     return Evidence(
         candidates=tuple(field_candidates(layout, scores.fields)),
         lines=tuple(lines),
-        rival_lines=tuple(rival_lines),
+        rival_lines=rival_lines,
         figures=tuple(_figures(layout, scores.item_roles[:, -1] > 0.5)),
         text="\n".join(map(layout.text, layout.lines)),
         kinds=scores.kinds,
+        headings=tuple(_headings(layout)),
         misread=tuple(_misread(layout)),
     )
+
+
+def _headings(layout: Layout) -> list[Heading]:
+    page, usual = layout.page, float(np.median(layout.heights))
+    return [
+        Heading(
+            layout.text(phrase),
+            float(layout.heights[phrase].mean()) / usual,
+            page.bold is not None and bool(page.bold[phrase[0]]),
+            index / len(layout.lines),
+        )
+        for index, line in enumerate(layout.lines[:_HEADING_LINES])
+        for phrase in layout.phrases(line)
+        if len(phrase) <= _HEADING_WORDS or layout.heights[phrase[0]] > 1.15 * usual
+    ]
 
 
 def _misread(layout: Layout) -> list[Field]:

@@ -32,8 +32,8 @@ class ItemSet:
 def item_sets(evidence: Sequence[Evidence], mark: str | None) -> list[ItemSet]:
     """The network's own choice comes first."""
     sets = _sets(tuple(page.lines for page in evidence), mark, {})
-    if any(page.rival_lines for page in evidence):
-        sets += _sets(tuple(page.rival_lines or page.lines for page in evidence), mark, {"earlier_column": 1})[:4]
+    for column in sorted({column for page in evidence for column in page.rival_lines}):
+        sets += _sets(tuple(page.rival_lines.get(column, page.lines) for page in evidence), mark, {column: 1})[:8]
     return sets
 
 

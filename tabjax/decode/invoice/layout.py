@@ -132,7 +132,7 @@ class Layout:
             return False
         if is_currency(text):
             return towards == 1 or near <= far + 0.1
-        if text not in (_OPENERS if towards == 1 else _CLOSERS):
+        if text.upper() not in (_OPENERS if towards == 1 else _CLOSERS):
             return False
         # A dash with words close on both sides is punctuation.
         return text != "-" or far > SPACE or is_currency(self.page.texts[line[position - towards]])

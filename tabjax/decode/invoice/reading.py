@@ -11,13 +11,13 @@ from tabjax.decode.invoice.checks import iban_check, product_check
 from tabjax.decode.invoice.evidence import Evidence
 from tabjax.decode.invoice.fields import pooled_fields, reported
 from tabjax.decode.invoice.items import Row, assemble
-from tabjax.decode.invoice.kinds import PAYABLE, bill_features, kind_of
+from tabjax.decode.invoice.kinds import BILL_KINDS, PAYABLE, Titles, bill_features, kind_features
 from tabjax.decode.invoice.names import RIVAL_NAMES, name_features
 from tabjax.decode.invoice.readings import Pooled, Reading, readings, value_of
 from tabjax.decode.invoice.taxes import taxes_of
-from tabjax.decode.invoice.verdict import Ranked, disagreement, doubts, legibility, part_features
+from tabjax.decode.invoice.verdict import Ranked, ambiguities, doubts, legibility, part_features
 from tabjax.decode.invoice.weights import Weights, released_weights
-from tabjax.decode.logistic import Features
+from tabjax.decode.logistic import Features, Logistic
 from tabjax.decode.values.conventions import Conventions, day_first_odds, decimal_mark, short_years
 from tabjax.decode.values.fields import is_date, is_number, why_no_value, with_value
 from tabjax.decode.values.texts import currency_in
@@ -45,9 +45,11 @@ class Invoice:
     parts: dict[str, Features] = dataclasses.field(default_factory=dict)  # What the confidence rests on.
 
 
-def read_invoice(evidence: Sequence[Evidence], accept: float | None = None, weights: Weights | None = None) -> Invoice:
+def read_invoice(
+    evidence: Sequence[Evidence], accept: float | None = None, fitted: tuple[Weights, Titles] | None = None
+) -> Invoice:
     """Fields, items and the verdict; nothing at all if the pages are no bill."""
-    accept, weights = ACCEPT if accept is None else accept, weights or released_weights()
+    accept, (weights, titles) = ACCEPT if accept is None else accept, fitted or released_weights()
     if not 0 <= accept <= 1:
         raise InputError(f"accept must be a probability from 0 to 1, not {accept}")
     is_bill = max((weights["bill"].probability(bill_features(page)) for page in evidence), default=0)
@@ -59,17 +61,20 @@ def read_invoice(evidence: Sequence[Evidence], accept: float | None = None, weig
     for name in RIVAL_NAMES:
         odds = dict(zip(pooled[name], map(weights[name].log_odds, name_features(name, pooled, evidence)), strict=True))
         pooled[name].sort(key=odds.__getitem__, reverse=True)
-    best, (kind, kind_probability) = ranked[0][1], kind_of(evidence)
+    kind_probability, kind = max(
+        zip(_shares(weights["kinds"], kind_features(evidence, titles)), BILL_KINDS, strict=True)
+    )
+    best = ranked[0][1]
     rows, fields = _rows(best, pooled, conventions), _fields(best, pooled)
     checks = tuple(filter(None, (product_check([row.adds_up for row in rows]), *best.checks, iban_check(fields))))
 
-    parts = part_features(kind, kind_probability, pooled, ranked, conventions)
+    parts = part_features(kind, kind_probability, pooled, ranked)
     chances = {name: weights[name].probability(features) for name, features in parts.items()}
     unconfirmed = [field for field in fields if field.name in parts and not (field is best.total and best.checks)]
-    weak = sorted([*doubts(chances, kind, pooled, ranked, conventions), *legibility(evidence, unconfirmed)])
+    weak = sorted([*doubts(chances, kind, pooled, ranked), *legibility(evidence, unconfirmed)])
     confidence = round(is_bill * math.prod(chance for chance, _ in weak), 4)
     reasons = [f"{check.name}: {check.detail}" for check in checks if not check.passed]
-    reasons += disagreement(pooled, best)
+    reasons += ambiguities(pooled, best, conventions)
     reasons += [] if kind in PAYABLE else [f"its kind is {kind.replace('_', ' ')}, which is no bill to pay"]
     if confidence < accept:
         reasons += [reason for chance, reason in weak if chance < accept] or [weak[0][1]]
@@ -101,7 +106,7 @@ def conventions_of(evidence: Sequence[Evidence]) -> Conventions:
 
     def sums_that_hold(mark: str) -> int:
         pooled = pooled_fields(candidates, Conventions(mark, 0.0))
-        best = _ranked(readings(evidence, pooled, mark), released_weights())[0][1]
+        best = _ranked(readings(evidence, pooled, mark), released_weights()[0])[0][1]
         rows = _rows(best, pooled, Conventions(mark, 0.0))
         return sum(check.passed for check in best.checks) + sum(bool(row.adds_up) for row in rows)
 
@@ -110,12 +115,17 @@ def conventions_of(evidence: Sequence[Evidence]) -> Conventions:
     return Conventions(mark, day_first_odds(dates, text, currency), short_years(text))
 
 
-def _ranked(found: list[Reading], weights: Weights) -> Ranked:
-    scores = [weights["reading"].log_odds(reading.features) for reading in found]
+def _shares(model: Logistic, rivals: Sequence[Features]) -> list[float]:
+    scores = list(map(model.log_odds, rivals))
     top = max(scores)
     odds = [math.exp(score - top) for score in scores]
     whole = sum(odds)
-    return sorted(((share / whole, reading) for share, reading in zip(odds, found, strict=True)), key=lambda x: -x[0])
+    return [own / whole for own in odds]
+
+
+def _ranked(found: list[Reading], weights: Weights) -> Ranked:
+    shares = _shares(weights["reading"], [reading.features for reading in found])
+    return sorted(zip(shares, found, strict=True), key=lambda entry: -entry[0])
 
 
 def _rows(best: Reading, pooled: Pooled, conventions: Conventions) -> list[Row]:

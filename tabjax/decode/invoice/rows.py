@@ -16,7 +16,7 @@ from tabjax.inference.scores import SAME_ITEM, Scores
 from tabjax.page import ITEM_ROLES
 
 REACH = 12  # Lines further apart are not asked whether they share an item.
-_RIVAL = 0.15  # The least probability of being an amount.
+_RIVAL = 0.02  # The least probability of being an amount.
 _SAMPLE = 3  # Words that speak for a line.
 _AMOUNT, _NET_AMOUNT = ITEM_ROLES.index("amount"), ITEM_ROLES.index("net_amount")
 
@@ -38,18 +38,26 @@ class Line:
     affinity: Float[np.ndarray, " line"]  # The probability of sharing an item with each of the next REACH lines.
 
 
-def item_lines(layout: Layout, scores: Scores) -> tuple[list[Line], list[Line]]:
-    """The lines; and, where the network takes an earlier number for an amount too, the lines anchored on that."""
+def item_lines(layout: Layout, scores: Scores) -> tuple[list[Line], dict[str, tuple[Line, ...]]]:
+    """The lines; and the same with their amounts taken from an earlier column, and from a later one."""
     roles = consistent_roles(layout, scores)
     anchors = [_anchor(layout, line, roles) for line in layout.lines]
-    rivals = [_rival(layout, anchor, roles) if anchor else [] for anchor in anchors]
-    lines = _lines(layout, scores, roles, anchors)
-    return lines, _lines(layout, scores, roles, rivals) if rivals != anchors else []
+    rivals = {}
+    for name, later in (("earlier_column", False), ("later_column", True)):
+        others = [_rival(layout, anchor, roles, later) if anchor else [] for anchor in anchors]
+        if others != anchors:
+            moved = roles.copy()
+            for anchor, other in zip(anchors, others, strict=True):
+                if other != anchor:
+                    moved[other], moved[anchor] = _mean(layout, anchor, roles), _mean(layout, other, roles)
+            rivals[name] = tuple(_lines(layout, scores, moved, others))
+    return _lines(layout, scores, roles, anchors), rivals
 
 
-def _rival(layout: Layout, anchor: list[int], roles: Float[np.ndarray, "word role"]) -> list[int]:
+def _rival(layout: Layout, anchor: list[int], roles: Float[np.ndarray, "word role"], later: bool) -> list[int]:
     numbers = layout.numbers_on(layout.lines[layout.line_of[anchor[0]]])
-    likely = [number for number in numbers[: numbers.index(anchor)] if _mean(layout, number, roles)[_AMOUNT] > _RIVAL]
+    side = numbers[numbers.index(anchor) + 1 :] if later else numbers[: numbers.index(anchor)]
+    likely = [number for number in side if _mean(layout, number, roles)[[_AMOUNT, _NET_AMOUNT]].sum() > _RIVAL]
     return likely[-1] if likely else anchor
 
 

@@ -21,9 +21,7 @@ _OF_ITEMS = (
 )  # fmt: skip
 
 
-def part_features(
-    kind: str, kind_probability: float, pooled: Pooled, ranked: Ranked, conventions: Conventions
-) -> dict[str, Features]:
+def part_features(kind: str, kind_probability: float, pooled: Pooled, ranked: Ranked) -> dict[str, Features]:
     """For each part of the confidence. That of the items presumes the total."""
     best = ranked[0][1]
     same_total = [(share, other) for share, other in ranked if value_of(other.total) == value_of(best.total)]
@@ -33,7 +31,7 @@ def part_features(
     parts: dict[str, Features] = {
         "kind": {"log_odds": log_odds(kind_probability)},
         "invoice_id": _field_features(pooled["invoice_id"]),
-        "date_issue": {**_field_features(pooled["date_issue"]), "order_unsure": _order_unsure(pooled, conventions)},
+        "date_issue": _field_features(pooled["date_issue"]),
         "amount_total": {"log_odds": log_odds(total_share), **{name: best.features.get(name, 0) for name in _OF_TOTAL}},
         "line_items": {
             "log_odds": log_odds(items_share),
@@ -56,9 +54,7 @@ def legibility(evidence: Sequence[Evidence], fields: Sequence[Field]) -> list[tu
     return found
 
 
-def doubts(
-    parts: Mapping[str, float], kind: str, pooled: Pooled, ranked: Ranked, conventions: Conventions
-) -> Iterator[tuple[float, str]]:
+def doubts(parts: Mapping[str, float], kind: str, pooled: Pooled, ranked: Ranked) -> Iterator[tuple[float, str]]:
     """Each part's probability, with what to look at."""
     for name, probability in parts.items():
         if name == "kind":
@@ -67,18 +63,19 @@ def doubts(
             yield probability, _total_doubt(ranked)
         elif name == "line_items":
             yield probability, _items_doubt(ranked[0][1])
-        elif name == "date_issue" and pooled[name] and pooled[name][0].value and _order_unsure(pooled, conventions):
-            yield probability, f"little shows whether the day or the month comes first in {pooled[name][0].text!r}"
         else:
             yield probability, _field_doubt(name, pooled[name])
 
 
-def disagreement(pooled: Pooled, best: Reading) -> list[str]:
-    """Arithmetic that overrules a sure total may have found an error in the bill itself, which no odds cover."""
+def ambiguities(pooled: Pooled, best: Reading, conventions: Conventions) -> Iterator[str]:
+    """What the document itself leaves open, which no odds of our reading cover."""
     surest = next(iter(pooled["amount_total"]), None)
     if best.total and surest and surest.confidence > _CERTAIN and value_of(surest) != value_of(best.total):
-        return [f"amount_total could be {best.total.value} or {surest.text}"]
-    return []
+        yield f"amount_total could be {best.total.value} or {surest.text}"
+    issued = next(iter(pooled["date_issue"]), None)
+    date = parse_date(" ".join(issued.text.split())) if issued and issued.value else None
+    if issued and date and date.day_first != date.month_first and abs(conventions.day_first_odds) < SURE:
+        yield f"little shows whether the day or the month comes first in {issued.text!r}"
 
 
 def _amounts(reading: Reading) -> list[str]:
@@ -90,11 +87,6 @@ def _field_features(pooled: list[Field]) -> Features:
         return {"missing": 1}
     rival = max((field.confidence for field in pooled[1:] if field.value), default=0)
     return {"log_odds": log_odds(pooled[0].confidence), "rival": math.sqrt(rival)}
-
-
-def _order_unsure(pooled: Pooled, conventions: Conventions) -> bool:
-    date = parse_date(" ".join(pooled["date_issue"][0].text.split())) if pooled["date_issue"] else None
-    return bool(date and date.day_first != date.month_first and abs(conventions.day_first_odds) < SURE)
 
 
 def _field_doubt(name: str, pooled: list[Field]) -> str:

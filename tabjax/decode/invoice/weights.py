@@ -6,12 +6,15 @@ import functools
 import json
 from pathlib import Path
 
+from tabjax.decode.invoice.kinds import Titles
 from tabjax.decode.logistic import Logistic
 
-Weights = dict[str, Logistic]  # "bill", "reading", the two names, and each part of the confidence.
+Weights = dict[str, Logistic]  # "bill", "kinds", "reading", the two names, and each part of the confidence.
 INVOICE_WEIGHTS = Path(__file__).parents[2] / "weights" / "invoices.json"
 
 
 @functools.cache
-def released_weights() -> Weights:
-    return {name: Logistic.from_json(model) for name, model in json.loads(INVOICE_WEIGHTS.read_bytes()).items()}
+def released_weights() -> tuple[Weights, Titles]:
+    stored = json.loads(INVOICE_WEIGHTS.read_bytes())
+    titles = {title: kinds.split() for kinds, listed in stored.pop("titles").items() for title in listed.split()}
+    return {name: Logistic.from_json(model) for name, model in stored.items()}, titles
