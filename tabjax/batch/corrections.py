@@ -81,8 +81,10 @@ class Corrections:
         return document if is_reviewed(document) else dataclasses.replace(document, corrected=True)
 
 
-def merged(fresh: Sequence[Document], stored: Sequence[Document]) -> list[Document]:
+def merged(fresh: Sequence[Document], stored: Sequence[Document]) -> Sequence[Document]:
     """The new reading with the reviewed documents in their places; the stored one if the pages now part otherwise."""
+    if not stored:
+        return fresh
     places, earlier = list(map(_page_numbers, fresh)), list(map(_page_numbers, stored))
     if places == earlier:
         return [old if is_reviewed(old) else new for new, old in zip(fresh, stored, strict=True)]

@@ -7,10 +7,12 @@ import contextlib
 import dataclasses
 import functools
 import itertools
+import pickle
 import shutil
 import tempfile
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 from tabjax import pipeline
 from tabjax.batch.inputs import STANDARD_INPUT, Input
@@ -37,8 +39,24 @@ _AHEAD = 8  # Files a job may be ahead of a slow one, whose result must be given
 @dataclasses.dataclass(frozen=True)
 class Extraction:
     input: Input
-    documents: Callable[[], list[Document]]  # Waits for the result, or raises the input's error.
+    documents: Callable[[], Sequence[Document]]  # Waits for the result, or raises the input's error.
     pictures: PagePictures | None  # Kept until the next extraction is asked for.
+
+
+class _Spooled(Sequence[Document]):
+    """A pile's documents, which wait on disk so that memory does not grow with the pile."""
+
+    def __init__(self, folder: Path, documents: Iterable[Document]) -> None:
+        self._paths: list[Path] = []
+        for index, document in enumerate(documents):
+            self._paths.append(folder / f"{index}.pickle")
+            self._paths[-1].write_bytes(pickle.dumps(document))
+
+    def __len__(self) -> int:
+        return len(self._paths)
+
+    def __getitem__(self, index: Any) -> Any:
+        return pickle.loads(self._paths[index].read_bytes())
 
 
 def job_count(asked: int, paths: Sequence[Path]) -> int:
@@ -84,7 +102,9 @@ def extractions(
         for item, source in _sources(inputs):
             folder = tempfile.mkdtemp(dir=scratch)
             pictures = PagePictures(Path(folder)) if drawn else None
-            waiting.append((Extraction(item, begun(_documents, source, settings, pictures, watch), pictures), folder))
+            waiting.append(
+                (Extraction(item, begun(_documents, source, settings, Path(folder), pictures, watch), pictures), folder)
+            )
             yield from given(_AHEAD * (jobs - 1))
         yield from given(0)
 
@@ -110,8 +130,12 @@ def _load(model: str, job: int | None) -> None:
 
 
 def _documents(
-    source: Source | InputError, settings: pipeline.Settings, pictures: PagePictures | None, watch: Watch | None
-) -> list[Document]:
+    source: Source | InputError,
+    settings: pipeline.Settings,
+    folder: Path,
+    pictures: PagePictures | None,
+    watch: Watch | None,
+) -> Sequence[Document]:
     if isinstance(source, InputError):
         raise source
 
@@ -120,4 +144,5 @@ def _documents(
         watched = watch(pages, source_name(source)) if watch else pages
         return pictures.recording(watched) if pictures else watched
 
-    return list(pipeline.documents_in(source, settings, on_the_way, images=pictures is not None))
+    documents = pipeline.documents_in(source, settings, on_the_way, images=pictures is not None)
+    return _Spooled(folder, documents) if settings.split else list(documents)

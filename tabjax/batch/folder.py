@@ -66,23 +66,23 @@ class OutputFolder:
     def write(
         self, item: Input, documents: Sequence[Document], pictures: PagePictures | None, fingerprint: str
     ) -> Iterator[Result]:
-        """The input's results, in place of its earlier ones."""
+        """The input's results, each written as it is asked for. After the last, its earlier ones are gone."""
         earlier = {file for name, record in self._earlier(item) if record for file in (name, *record.files)}
         owner = Record(os.path.realpath(item.path), fingerprint, member=item.member, input_digest=item.digest())
         numbers = range(1, len(documents) + 1)
         stems = [self._names.part_stem(item, n) for n in numbers] if len(documents) > 1 else [self._names.stems[item]]
-        results = []
+        written = []
         for stem, document in zip(stems, documents, strict=True):
-            overlays = list(self._write_overlays(stem, document, pictures))
-            result = Result(item, document, overlays, pictures=pictures)
-            results.append(result if self._only_overlays else self._write_result(stem, result, owner))
+            result = Result(item, document, list(self._write_overlays(stem, document, pictures)), pictures=pictures)
+            result = result if self._only_overlays else self._write_result(stem, result, owner)
+            written.append(result.files)
+            yield result
         if not self._only_overlays:
-            for name in earlier.difference(*(result.files for result in results)):
+            for name in earlier.difference(*written):
                 self._remove(name, item)
-            if len(results) > 1:
-                parts = [result.files[0] for result in results]
+            if len(written) > 1:
+                parts = [files[0] for files in written]
                 self._records.put(self._names.whole(item), dataclasses.replace(owner, parts=parts))
-        return iter(results)
 
     def write_summary(self, stem: str, suffix: str, data: bytes, locale: str | None) -> str:
         name = self._names.summary(stem, suffix)

@@ -60,11 +60,9 @@ class Run:
         with contextlib.closing(in_order):
             for extraction in in_order:
                 try:
-                    outcomes: Sequence[Result | Unread] = list(self._written(extraction, versions[extraction.input]))
+                    yield from self._written(extraction, versions[extraction.input])
                 except Exception as error:  # Even a defect of ours that one file brings out must not stop the others.
-                    outcomes = [_failure(extraction.input, error)]
-                self.n_done += 1
-                yield from outcomes
+                    yield _failure(extraction.input, error)
 
     def _without_reading(self, item: Input, version: str, skip_done: bool) -> list[Result]:
         if not self.folder:
@@ -86,7 +84,10 @@ class Run:
         return []
 
     def _written(self, extraction: Extraction, version: str) -> Iterator[Result]:
-        item, fresh = extraction.input, extraction.documents()
+        try:
+            item, fresh = extraction.input, extraction.documents()
+        finally:
+            self.n_done += 1
         stored = []
         with contextlib.suppress(BrokenEditError):
             stored = self._corrected(item)  # Again, since someone may be at work on it.
