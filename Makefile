@@ -10,7 +10,7 @@ demo: $(VENV)/base-installed
 	$(BIN)/tabjax extract examples/invoice.pdf examples/report.pdf --format=json --overlay --output=out
 
 test: $(VENV)/dev-installed
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q --numprocesses=2 --dist=loadfile
 
 lint: $(VENV)/dev-installed
 	$(BIN)/ruff check .

@@ -48,7 +48,7 @@ _RAISING = (
     "total_log_odds", "total_is_due", "total_is_paid", "base_log_probability", "tax_log_probability", "bill_log_odds",
     "invoice_id", "date_issue", "amount_total", "amount_due", "recipient_name", "item", "no_total_log_odds",
     "network_log_probability", "title_share", "title_size", "title_is_bold", "title_is_foremost", "title_height",
-    "legal_form", "in_web_address", "above_own_address", "repeats",
+    "legal_form", "share_of_products", "in_web_address", "above_own_address", "repeats",
 )  # fmt: skip
 # Any feature in neither list can only count against.
 _EITHER_WAY = (

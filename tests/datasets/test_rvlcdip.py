@@ -105,7 +105,7 @@ def test_a_damaged_file_is_named(data_dir, suffix):
 @pytest.mark.parametrize(
     ("name", "split", "folder", "message"),
     [
-        ("rvl", "train", ".", "no such data set; choose from ctdar"),
+        ("rvl", "train", ".", "no such data set; choose from cord"),
         ("synthetic_reports:0", "train", ".", "no such data set"),
         ("rvlcdip", "dev", ".", "no split named dev"),
         ("rvlcdip", "train", "absent", "absent: no such folder"),

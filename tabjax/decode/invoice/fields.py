@@ -18,7 +18,7 @@ from tabjax.page import FIELD_NAMES
 
 _REPORTED = 0.35
 # Nearly every invoice has these, so the best candidate is more often right than its probability says.
-_EXPECTED = dict.fromkeys(("invoice_id", "date_issue", "sender_name", "recipient_name"), 0.05)
+_EXPECTED = dict.fromkeys(("invoice_id", "date_issue", "sender_name", "recipient_name"), 0.02)
 _REPEAT_WEIGHT = 0.4  # A second occurrence is not independent evidence.
 _DISTINCT = (("sender_tax_id", "recipient_tax_id"), ("invoice_id", "customer_id"))
 _REPEATING = ("tax_detail_base", "tax_detail_rate", "tax_detail_tax", "tax_detail_total", "iban", "bic")

@@ -67,6 +67,9 @@ def _sets(pages: tuple[tuple[Line, ...], ...], mark: str | None, shared: Feature
             "subtotal_as_item": math.sqrt(len(lines & subtotals)),
             "continued_lines_left_out": 0 if is_cut else math.sqrt(len(continued - lines)),
             "item_without_value": None in own,
+            "share_of_zeros": own.count(Decimal()) / max(len(own), 1),
+            "share_of_products": sum(line.multiplies for line in lines) / max(len(lines), 1),
+            "products_left_out": 0 if is_cut else math.sqrt(sum(line.multiplies for line in values.keys() - lines)),
         }
         total = sum(filter(None, own), Decimal()) if own and None not in own else None
         return ItemSet(pages, lines, tuple(printed[line] for line in chosen), own, total, {**features, **shared})

@@ -42,6 +42,7 @@ def name_features(name: str, pooled: Pooled, evidence: Sequence[Evidence]) -> li
             "above_own_address": by_address(field, name),
             "above_other_address": by_address(field, RIVAL_NAMES[name]),
             "repeats": math.log(min(max(compact.count(own), 1), 4)),
+            "several_lines": "\n" in field.text,
             "is_label": field.text.endswith(":"),
             "has_digits": has_digit(field.text),
             "starts_small": field.text[:1].islower(),

@@ -49,7 +49,10 @@ def readings(evidence: Sequence[Evidence], pooled: Pooled, mark: str | None) -> 
     """Each likely total, base and tax, with the likeliest sets of items and with any other set that adds up."""
     parsed = [(parse_number(figure.printed.text, mark), figure) for page in evidence for figure in page.figures]
     figures = [(value, figure) for value, figure in parsed if value]
-    ledger = Ledger(figures, _likely(pooled["amount_rounding"]), _likely(pooled["tax_detail_tax"]))
+    taxes = _likely(pooled["tax_detail_tax"])
+    # India's central and state taxes are equal, and each is printed.
+    twice = all(sum(abs(value) == tax for value, _ in figures) > 1 for tax in taxes)
+    ledger = Ledger(figures, _likely(pooled["amount_rounding"]), taxes, halved=twice)
     printed = {
         value: dataclasses.replace(figure.printed, value=f"{value:f}", confidence=_OVERLOOKED)
         for value, figure in figures
@@ -82,9 +85,11 @@ def _confidence(candidates: list[Field], value: Decimal | None) -> float:
 
 
 def _total_options(pooled: Pooled, printed: dict[Decimal, Field], items: ItemSet) -> list[Field | None]:
-    """A bill that prints one sum may call it due or paid; and a printed sum of the items may have been overlooked."""
+    """A bill that prints one sum may call it due or paid; and a printed sum may have been overlooked."""
     fields = [field for name, count in _TOTALS.items() for field in pooled[name][:count]]
-    fields += [printed[items.sum]] if items.sum in printed else []
+    nets = filter(None, (items.sum, *_likely(pooled["amount_total_base"])[:1]))
+    sums = [items.sum, *(net + tax for net in nets for tax in _likely(pooled["amount_total_tax"])[:1])]
+    fields += [printed[whole] for whole in sums if whole in printed]
     distinct = {value_of(field): dataclasses.replace(field, name="amount_total") for field in reversed(fields)}
     return [*reversed(distinct.values()), None]
 
@@ -114,7 +119,7 @@ def _part_options(
 ) -> list[tuple[Field | None, Field | None, Sum | None, Features]]:
     """The likeliest pairs of base and tax, and the likeliest of those that lead to the total."""
     names = ("base", "tax")
-    bases, taxes = (list(_parts(name, total, pooled, printed)) for name in names)
+    bases, taxes = (list(_parts(name, total, pooled, printed, ledger)) for name in names)
     options = []
     for base, tax in itertools.product(bases, taxes):
         whole, net, levied = map(value_of, (total, base, tax))
@@ -138,12 +143,15 @@ def _part_options(
     return options[:_PAIRS] + holding[:2]
 
 
-def _parts(name: str, total: Field | None, pooled: Pooled, printed: dict[Decimal, Field]) -> Iterator[Field | None]:
-    """The network's candidates, and a printed figure that is the rest of the total."""
+def _parts(
+    name: str, total: Field | None, pooled: Pooled, printed: dict[Decimal, Field], ledger: Ledger
+) -> Iterator[Field | None]:
+    """The network's candidates, and a printed figure that is the rest of the total or the sum of the taxes."""
     fields = [*pooled[f"amount_total_{name}"][:_PARTS], *pooled[f"tax_detail_{name}"][:1]]
     others = _likely(pooled["amount_total_tax" if name == "base" else "amount_total_base"])[:1]
     if (whole := value_of(total)) and others and (rest := whole - others[0]) in printed:
         fields.append(printed[rest])
+    fields += [printed[taxes] for taxes in ledger.tax_sums if name == "tax" and taxes in printed]
     for field in {value_of(field): field for field in reversed(fields)}.values():
         yield dataclasses.replace(field, name=f"amount_total_{name}")
     yield None

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import dataclasses
+import itertools
 from decimal import Decimal
 
 import numpy as np
 from jaxtyping import Bool, Float
 
+from tabjax.decode.invoice.arithmetic import is_product
 from tabjax.decode.invoice.columns import FAINTEST_AMOUNT, NUMBER_ROLE_INDICES, consistent_roles
 from tabjax.decode.invoice.layout import Layout
 from tabjax.decode.values.numbers import readings
@@ -17,6 +19,7 @@ from tabjax.page import ITEM_ROLES
 
 REACH = 12  # Lines further apart are not asked whether they share an item.
 _RIVAL = 0.02  # The least probability of being an amount.
+_FACTORS = 5  # Numbers before an amount that may be its quantity and price.
 _SAMPLE = 3  # Words that speak for a line.
 _AMOUNT, _NET_AMOUNT = ITEM_ROLES.index("amount"), ITEM_ROLES.index("net_amount")
 
@@ -36,16 +39,19 @@ class Line:
     pieces: tuple[Piece, ...]
     amount: Field | None  # Its confidence is the probability that an item has its amount here.
     affinity: Float[np.ndarray, " line"]  # The probability of sharing an item with each of the next REACH lines.
+    multiplies: bool = False  # Whether its amount is the product of two numbers before it.
 
 
 def item_lines(layout: Layout, scores: Scores) -> tuple[list[Line], dict[str, tuple[Line, ...]]]:
-    """The lines; and the same with their amounts taken from an earlier column, and from a later one."""
+    """The lines; and the same with their amounts taken from other columns."""
     roles = consistent_roles(layout, scores)
     anchors = [_anchor(layout, line, roles) for line in layout.lines]
     rivals = {}
-    for name, later in (("earlier_column", False), ("later_column", True)):
-        others = [_rival(layout, anchor, roles, later) if anchor else [] for anchor in anchors]
-        if others != anchors:
+    tried = [anchors]
+    for name in ("earlier_column", "later_column", "product_column"):
+        others = [_rival(layout, anchor, roles, name) if anchor else [] for anchor in anchors]
+        if others not in tried:
+            tried.append(others)
             moved = roles.copy()
             for anchor, other in zip(anchors, others, strict=True):
                 if other != anchor:
@@ -54,11 +60,23 @@ def item_lines(layout: Layout, scores: Scores) -> tuple[list[Line], dict[str, tu
     return _lines(layout, scores, roles, anchors), rivals
 
 
-def _rival(layout: Layout, anchor: list[int], roles: Float[np.ndarray, "word role"], later: bool) -> list[int]:
+def _rival(layout: Layout, anchor: list[int], roles: Float[np.ndarray, "word role"], column: str) -> list[int]:
     numbers = layout.numbers_on(layout.lines[layout.line_of[anchor[0]]])
-    side = numbers[numbers.index(anchor) + 1 :] if later else numbers[: numbers.index(anchor)]
+    if column == "product_column":
+        return next((number for number in numbers if _multiplies(layout, number)), anchor)
+    side = numbers[numbers.index(anchor) + 1 :] if column == "later_column" else numbers[: numbers.index(anchor)]
     likely = [number for number in side if _mean(layout, number, roles)[[_AMOUNT, _NET_AMOUNT]].sum() > _RIVAL]
     return likely[-1] if likely else anchor
+
+
+def _multiplies(layout: Layout, number: list[int]) -> bool:
+    numbers = layout.numbers_on(layout.lines[layout.line_of[number[0]]])
+    before = [readings(layout.text(other)) for other in numbers[: numbers.index(number)][-_FACTORS:]]
+    return any(
+        first and second and product and is_product(first, second, product)
+        for pair in itertools.combinations(before, 2)
+        for first, second, product in zip(*pair, readings(layout.text(number)), strict=True)
+    )
 
 
 def _lines(
@@ -80,6 +98,7 @@ def _lines(
             _pieces(layout, [word for word in words if word not in anchor], roles),
             layout.field("amount", anchor, _amount_confidence(layout, anchor, words, roles)) if anchor else None,
             affinity,
+            bool(anchor) and _multiplies(layout, anchor),
         )
         for (words, anchor), affinity in zip(found, _affinities(samples, scores), strict=True)
     ]

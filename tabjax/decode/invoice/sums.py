@@ -40,11 +40,16 @@ class Ledger:
     """Signs are ignored, since discounts and credit notes are often printed without."""
 
     def __init__(
-        self, figures: Sequence[tuple[Decimal, Figure]], rounding: Sequence[Decimal], taxes: Sequence[Decimal]
+        self,
+        figures: Sequence[tuple[Decimal, Figure]],
+        rounding: Sequence[Decimal],
+        taxes: Sequence[Decimal],
+        halved: bool = False,
     ) -> None:
         self._figures = [abs(value) for value, _ in figures]
         adjustments = [abs(value) for value, figure in figures if figure.adjusts][-_MOST_ADJUSTMENTS:]
         self._adjustments, self._taxes = (*adjustments, *rounding[:1]), taxes
+        self.tax_sums = [times * sum(taxes, Decimal()) for times in (1, 2)[: 1 + halved] if taxes]
         self.steps = functools.cache(self._steps)
         self._between = functools.cache(self._printed_between)
 
@@ -63,7 +68,7 @@ class Ledger:
         """The shortest sum from the items to the total or the base, and whether any reaches the total itself."""
         start, left, right = abs(items), f"items {items}", f"total {total}"
         routes = [Sum(left, self.steps(start, abs(total), count), right)]
-        for taxes in filter(None, (tax, sum(self._taxes, Decimal()))):
+        for taxes in filter(None, dict.fromkeys((tax, *self.tax_sums))):
             routes.append(Sum(f"{left} + tax {taxes}", self.steps(start + abs(taxes), abs(total), count), right))
         if not any(route.holds for route in routes):
             steps = closing_steps(abs(total) - start, self._between(start, abs(total)), CENT)
