@@ -123,8 +123,11 @@ def outcomes_of(source: readers.Source, settings: Settings) -> Iterator[Document
     finder_of(settings.model)
     collections.deque(members(source, settings.password), 0)  # What is over a limit is refused before any work.
     for member in members(source, settings.password):
+        if isinstance(member, Unread):
+            yield member
+            continue
         try:
-            yield from [member] if isinstance(member, Unread) else list(documents_in(member, settings))
+            yield from list(documents_in(member, settings))
         except InputError as error:
             yield Unread.of(readers.source_name(member), error)
 

@@ -79,7 +79,7 @@ class Inputs:
 def find_inputs(names: Sequence[str | os.PathLike[str]], password: str | None = None) -> Inputs:
     """`names` are files, folders, or - for standard input. Mails and archives are looked into."""
     files: dict[str, Path | Unread] = {}
-    for name in map(os.fspath, names):
+    for name in (os.fspath(given) for given in names):
         for item in _in_folder(name) if os.path.isdir(name) else [Path(name)]:
             files.setdefault(os.path.realpath(item) if isinstance(item, Path) else str(item), item)
     everything = [

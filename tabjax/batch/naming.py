@@ -103,7 +103,7 @@ def _stem_options(item: Input) -> list[str]:
     """For 2024/a.pdf: a, a.pdf, 2024-a and 2024-a.pdf. Within containers, also all their names joined."""
     path = Path(os.path.abspath("stdin" if item.path == STANDARD_INPUT else item.path))
     inner = [_DEVICES.sub("_", _UNSAFE.sub("_", part)) for part in item.member.split("/") if part]
-    *_, folder, name = "", path.parent.name, path.name, *inner
+    folder, name = [path.parent.name, path.name, *inner][-2:]
     stem = PurePosixPath(name).stem
     stems = [stem, name, f"{folder}-{stem}", f"{folder}-{name}"]
     if len(inner) > 1:

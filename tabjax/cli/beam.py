@@ -55,8 +55,10 @@ def run(flag_values: flags.FlagValues, arguments: list[str]) -> int:
 
     outputs = pipeline | beam.Create(patterns) | extract
     outputs.documents | beam.Map(Document.to_json) | "Results" >> beam.io.WriteToText(results, ".jsonl")
-    unread = outputs.failures | beam.Partition(lambda failure, _: int(isinstance(failure, PassedOver)), 2)
-    for label, part, path in (("Failures", unread[0], failures), ("Passed over", unread[1], passed_over)):
+    for label, harmless, path in (("Failures", False, failures), ("Passed over", True, passed_over)):
+        part = outputs.failures | f"Only {label}" >> beam.Filter(
+            lambda x, own: isinstance(x, PassedOver) == own, harmless
+        )
         lines = part | f"{label} as JSON" >> beam.Map(lambda failure: json_text(failure._asdict()))
         lines | label >> beam.io.WriteToText(path, shard_name_template="")
     pipeline.run().wait_until_finish()

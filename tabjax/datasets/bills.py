@@ -39,7 +39,7 @@ def documents(name: str, split: str, data_dir: str | os.PathLike[str]) -> Iterat
     for record in records(folder / f"{'validation' if published else source.file}.jsonl.xz"):
         record = receipt_labels.with_truth(record) if name == "receipts" else record
         if published or _split_of(source.issuer(record), source.shares) == split:
-            truth = {key: record[key] for key in ("kind", "fields", "line_items") if key in record}
+            truth: dict[str, Any] = {key: record[key] for key in ("kind", "fields", "line_items") if key in record}
             yield Bill(record["name"], source.labelled(record, pages_of(record)), truth)
 
 

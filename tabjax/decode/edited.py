@@ -194,7 +194,7 @@ def _completed_table(table: dict[str, Any]) -> dict[str, Any]:
     impossible = any(min(c["row"], c["column"], c["row_span"] - 1, c["column_span"] - 1) < 0 for c in cells)
     if impossible or n_rows * n_columns > _MOST_SLOTS:
         raise ValueError(f"a cell of the table on page {table['page']} has an impossible place or span")
-    taken: set[tuple[int, int]] = set()
+    taken: set[tuple[int, ...]] = set()
     kept = []
     for cell in sorted(cells, key=lambda cell: not cell["text"]):  # A cell that grew displaces empty ones.
         slots = set(itertools.product(*(range(cell[k], cell[k] + cell[f"{k}_span"]) for k in ("row", "column"))))

@@ -85,7 +85,7 @@ def page_signs(page: PageFindings) -> PageSigns:
         joined="".join(words),
         words=frozenset(word for word in words if len(word) > 3 and word.isalpha()),
         numbers=frozenset(word for word in words if sum(map(str.isdigit, word)) > 3),
-        margins=frozenset((words[i], *places[i]) for i in in_margins if len(words[i]) > 2),
+        margins=frozenset((words[i], places[i][0], places[i][1]) for i in in_margins if len(words[i]) > 2),
         prose=sum(len(line) for line in sentences if len(line) >= _SENTENCE) / max(len(words), 1),
         digits=sum(has_digit) / max(len(words), 1),
         carries_on=any(top < 0.5 for top in carried),

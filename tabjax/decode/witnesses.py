@@ -91,7 +91,7 @@ def _compared(read: Document, pages: Printed, witnesses: Sequence[Document], acc
     check = Check("xml_agrees_with_pages", not details, "; ".join(details) or f"holds for {', '.join(compared)}")
     fields = tuple(field for name in FIELD_NAMES for field in _fields(name, read, xml, contested))
     if contested:  # The XML is not to be trusted, so the pages' own verdict stands too.
-        confidence = min(read.confidence or 0.0, _CONTESTED)
+        confidence: float | None = min(read.confidence or 0.0, _CONTESTED)
         kind = read.kind if read.fields else xml.kind
         both = dataclasses.replace(read, fields=fields, checks=(*read.checks, check), confidence=confidence, kind=kind)
         return flagged(both, [f"{check.name}: {check.detail}"])

@@ -84,8 +84,8 @@ class FineTuning:
                 for correction, pages in group:
                     reading = read(pages)
                     cases[key].append(_Case(correction.path.name, corrected_truth(correction, reading), pages, reading))
-            for name, truth, pages in _general_documents(self._config.general_documents):
-                cases["general"].append(_Case(name, truth, pages, read(pages)))
+            for name, truth, general in _general_documents(self._config.general_documents):
+                cases["general"].append(_Case(name, truth, general, read(general)))
             groups = {key: _compared(group, after) for key, group in cases.items() if group}
         report = {"groups": groups, "worse": why_worse(groups)}
         with contextlib.closing(Mirror(self._workdir)) as mirror:

@@ -121,7 +121,9 @@ def fitting_documents(data_dir: str | os.PathLike[str]) -> Iterator[bills.Bill]:
     for seed in _GENERATED:
         sample, rng = generate(seed), random.Random(seed)
         share = rng.choice((0, 0.3, 0.6, 0.9))
-        truth = {key: sample.truth[key] for key in ("kind", "fields", "line_items") if key in sample.truth}
+        truth: dict[str, Any] = {
+            key: sample.truth[key] for key in ("kind", "fields", "line_items") if key in sample.truth
+        }
         yield bills.Bill(str(seed), [_with_strange_words(page, share, titles, rng) for page in sample.pages], truth)
     for index, page in enumerate(datasets.load("tagged", "fitting", data_dir)):
         yield bills.Bill(f"tagged {index}", [page], {"kind": "other"})

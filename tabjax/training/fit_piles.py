@@ -58,7 +58,9 @@ def fitted_weights(collections: Sequence[Sequence[Signs]], appendices: Sequence[
     return fit_logistic(features, starts, penalty=_PENALTY, signs=signs)
 
 
-def _piles(collections: list[list[Signs]], appendices: Sequence[Signs], rng: random.Random) -> Iterator[list[Signs]]:
+def _piles(
+    collections: Sequence[Sequence[Signs]], appendices: Sequence[Signs], rng: random.Random
+) -> Iterator[list[Signs]]:
     everything = [document for collection in collections for document in collection]
     for _ in range(_SHUFFLES):
         yield rng.sample(everything, len(everything))

@@ -72,14 +72,14 @@ def _cuts(lines: Sequence[Line], anchors: list[int]) -> list[int]:
     fewest items without a description, a quantity or a price. One pair cannot tell whether a line of text belongs to
     the amount above or below it; all the items together can."""
     ways: dict[int, tuple[float, list[int]]] = {0: (0.0, [])}  # By the first line of the next item.
-    for anchor, below in itertools.pairwise([*anchors, None]):
-        following = {}
-        for cut in [len(lines)] if below is None else range(below, anchor, -1):
+    for anchor, below in itertools.pairwise([*anchors, len(lines)]):
+        following, is_last = {}, below == len(lines)
+        for cut in [below] if is_last else range(below, anchor, -1):
             penalty, cuts = min(
                 (so_far + _LACKING * len(_WHOLE_ITEM - _roles(lines[start:cut])), cuts)
                 for start, (so_far, cuts) in ways.items()
             )
-            following[cut] = (penalty + (0 if below is None else _crossing(lines, anchor, below, cut)), [*cuts, cut])
+            following[cut] = (penalty + (0 if is_last else _crossing(lines, anchor, below, cut)), [*cuts, cut])
         ways = dict(sorted(following.items(), key=lambda way: way[1][0])[:REACH])
     return ways[len(lines)][1][:-1]
 

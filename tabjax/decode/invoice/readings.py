@@ -120,7 +120,7 @@ def _part_options(
     """The likeliest pairs of base and tax, and the likeliest of those that lead to the total."""
     names = ("base", "tax")
     bases, taxes = (list(_parts(name, total, pooled, printed, ledger)) for name in names)
-    options = []
+    options: list[tuple[Field | None, Field | None, Sum | None, Features]] = []
     for base, tax in itertools.product(bases, taxes):
         whole, net, levied = map(value_of, (total, base, tax))
         tax_sum = ledger.of_tax(whole, net, levied)

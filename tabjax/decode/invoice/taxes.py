@@ -28,7 +28,7 @@ def taxes_of(candidates: Sequence[Field], total_tax: Decimal | None) -> tuple[Ta
         if (tax.base or tax.tax) and (rate.confidence >= _LIKELY or _adds_up(tax)):
             taxes.append(tax)
     # India's central and state taxes are equal, and both due.
-    if total_tax and sum(abs(value_of(tax.tax) or 0) for tax in taxes) == abs(total_tax):
+    if total_tax and sum(abs(value_of(tax.tax) or Decimal()) for tax in taxes) == abs(total_tax):
         return tuple(taxes)
     fullest = {(value_of(tax.rate), value_of(tax.tax)): tax for tax in sorted(taxes, key=lambda x: len(item_parts(x)))}
     return tuple(tax for tax in taxes if any(tax is kept for kept in fullest.values()))
