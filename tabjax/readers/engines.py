@@ -163,7 +163,7 @@ def _azure(responses: list[Any], name: str) -> Iterator[Draft]:
         scale = 72 if page.get("unit") == "inch" else 1
         number = max(int(_get(page, "pageNumber") or page.get("page", 1)), 1)
         draft = Draft(name, number, scale * float(page["width"]), scale * float(page["height"]))
-        quads: list[Quad] = []
+        quads: list[tuple[Quad, Any]] = []
         for word in page.get("words") or [word for line in page.get("lines") or () for word in line["words"]]:
             polygon = word.get("polygon") or _get(word, "boundingBox")
             points = [(point["x"], point["y"]) for point in polygon] if isinstance(polygon[0], dict) else polygon

@@ -57,7 +57,6 @@ _EITHER_WAY = (
     "base_overlooked",
     "tax_overlooked",
     "no_total",
-    *(f"is_{kind}" for kind in BILL_KINDS),
 )
 
 

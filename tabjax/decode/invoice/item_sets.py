@@ -57,7 +57,8 @@ def _sets(pages: tuple[tuple[Line, ...], ...], mark: str | None, shared: Feature
 
     def item_set(lines: frozenset[Line], is_cut: int) -> ItemSet:
         chosen = [line for line in values if line in lines]
-        against = [abs(odds[line]) for line in (lines - likely if is_cut else lines ^ likely)]
+        # Alone, a page in the middle of a long invoice looks like a page of a report.
+        against = [abs(odds[line]) for line in (lines - likely if is_cut else lines ^ likely) - (lines & continued)]
         own = tuple(values[line] for line in chosen)
         features = {
             "items_against_network": math.sqrt(sum(against)),

@@ -50,7 +50,6 @@ def kind_features(pages: Sequence[Evidence], titles: Titles) -> list[Features]:
         own = [(heading, share) for named, heading, share in matches if named == kind]
         network = float(kind == "invoice") if head.kinds is None else head.kinds[index] / (head.kinds[:-1].sum() + 1e-9)
         return {
-            f"is_{kind}": 1,
             "network_log_probability": math.log(network + 1e-3),
             "title_share": max((share for _, share in own), default=0),
             "title_size": max((min(math.log(max(heading.size, 1)), 0.7) for heading, _ in own), default=0),

@@ -21,7 +21,7 @@ Totals = tuple[Field | None, Field | None, Field | None]  # Total, base and tax.
 # These only bound the search.
 _TOTALS = {"amount_total": 4, "amount_due": 2, "amount_paid": 1}
 _PARTS, _PAIRS, _OPEN_SETS = 3, 4, 6
-_LIKELY = 0.4
+_LIKELY, _SURE = 0.4, 0.9
 _OVERLOOKED = 0.005  # The confidence of a printed figure that the network gave to no field.
 
 
@@ -62,7 +62,9 @@ def readings(evidence: Sequence[Evidence], pooled: Pooled, mark: str | None) -> 
     always |= {items for items in sets if not items.lines or items.features["pages_left_out"]}
     found = []
     for total in _total_options(pooled, printed, sets[0]):
-        of_total = _total_features(total, pooled, ledger)
+        if _is_a_stage(value_of(total), pooled, ledger):
+            continue
+        of_total = _total_features(total, pooled)
         for base, tax, tax_sum, of_parts in _part_options(total, pooled, printed, ledger):
             values, places = list(map(value_of, (total, base, tax))), {(x.page, x.box) for x in (total, base, tax) if x}
             for items in sets:
@@ -94,13 +96,19 @@ def _total_options(pooled: Pooled, printed: dict[Decimal, Field], items: ItemSet
     return [*reversed(distinct.values()), None]
 
 
-def _total_features(total: Field | None, pooled: Pooled, ledger: Ledger) -> Features:
+def _is_a_stage(value: Decimal | None, pooled: Pooled, ledger: Ledger) -> bool:
+    """Whether printed charges, discounts or rounding, but no payments, lead from it to a sure total. The sums hold for
+    a stage as well, and with fewer steps, so arithmetic alone would prefer it."""
+    surest = next((value_of(field) for field in pooled["amount_total"][:1] if field.confidence >= _SURE), None)
+    steps = ledger.leads_on(abs(value), abs(surest)) if value and surest and value != surest else ()
+    return bool(steps) and not set(map(abs, steps)) & set(_likely(pooled["amount_paid"]))
+
+
+def _total_features(total: Field | None, pooled: Pooled) -> Features:
     surest = pooled["amount_total"][0] if pooled["amount_total"] else None
     if total is None:
         return {"no_total": 1, "no_total_log_odds": -log_odds(surest.confidence if surest else 0)}
-    value, later = value_of(total), value_of(surest)
-    payments = set(_likely(pooled["amount_paid"]))
-    steps = ledger.leads_on(abs(value), abs(later)) if value and later and value != later else ()
+    value, payments = value_of(total), _likely(pooled["amount_paid"])
     earlier = (abs(other) for other in _likely(pooled["amount_total"]) if other != value)
     return {
         "total_log_odds": log_odds(_confidence(pooled["amount_total"], value)),
@@ -108,8 +116,6 @@ def _total_features(total: Field | None, pooled: Pooled, ledger: Ledger) -> Feat
         "total_is_paid": _confidence(pooled["amount_paid"], value),
         "total_is_zero": value == 0,
         "total_without_value": value is None,
-        # The sums hold for a stage as well as for the total, and with fewer steps.
-        "total_is_a_stage": bool(steps) and not set(map(abs, steps)) & payments,
         "total_follows_payment": value is not None and any(other - abs(value) in payments for other in earlier),
     }
 

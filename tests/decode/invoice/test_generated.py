@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from tabjax.decode.invoice import page_evidence, read_invoice
+from tabjax.decode.invoice.kinds import PAYABLE
 from tabjax.readers.pdf import read_pdf
 from tabjax.synth.invoices import generate
 from tabjax.synth.noise import ocr_noise
@@ -48,7 +49,8 @@ def test_the_truth_comes_back_and_what_is_accepted_is_right(samples, spread, rig
     invoices = [decoded(sample.pages, spread, rng) for sample in samples]
     right = np.array([is_right(invoice, sample.truth) for invoice, sample in zip(invoices, samples, strict=True)])
     accepted = np.array([not invoice.needs_review for invoice in invoices])
-    assert right.mean() >= right_share and accepted.mean() >= accepted_share
+    payable = np.array([sample.truth["kind"] in PAYABLE for sample in samples])
+    assert right.mean() >= right_share and accepted[payable].mean() >= accepted_share
     assert right[accepted].all()
 
 

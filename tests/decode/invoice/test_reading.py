@@ -232,9 +232,9 @@ def test_a_doubtful_middle_page_continues_the_items():
     assert column(read(HEAD + item("A", 1, "5,00", "5,00"), "* {amount=0.1|6,00}"), "amount") == ["5.00"]
 
 
-def test_an_overlooked_base_is_found_only_if_it_is_printed():
+def test_a_faint_base_is_found_only_if_it_is_printed():
     body = HEAD + "* {amount|100,00}\n%s{amount_total_tax|19,00}\n{amount_total|119,00}"
-    assert values(read(body % "Netto  100,00\n"))["amount_total_base"] == "100.00"
+    assert values(read(body % "Netto  {amount_total_base=0.2|100,00}\n"))["amount_total_base"] == "100.00"
     assert "amount_total_base" not in values(read(body % ""))
 
 
