@@ -65,7 +65,7 @@ class Messages(nn.Module):
         messages = nn.relu(rows(sent, neighbours) + received[:, None] + edges)
         if self.weighted:
             head = self.param("adjacency_head", nn.initializers.zeros, edges.shape[1:])
-            messages *= 2 * nn.sigmoid((messages * head).mean(-1, keepdims=True) * 4)
+            messages *= 2 * nn.sigmoid((messages * head[None]).mean(-1, keepdims=True) * 4)
         return Linear(states.shape[-1], self.precision, zero_start=True)(messages.reshape(len(states), -1))
 
 
