@@ -33,7 +33,7 @@ SOURCES = (
 )
 _PENALTY = 3.0
 # Endings of the features that acceptance ignores: a table that is hard to read is given with its doubts.
-_MISREADINGS = ("_joined", "_split", "_rule", "worst_cell", "two_tables", "_parts", "rivals")
+_MISREADINGS = ("_joined", "_split", "_rule", "worst_cell", "two_tables", "_parts", "lost_words", "lost_share", "missed_share", "rivals")
 # The pages come from few publishers. Evidence whose direction is known may not learn another from their habits.
 _SUPPORT = (
     "belief", "belief_odds", "network_words", "lattice_words", "widened_words", "band_words", "network_cells",

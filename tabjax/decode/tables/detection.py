@@ -12,7 +12,7 @@ from jaxtyping import Float, Int
 from tabjax.decode.logistic import Logistic
 from tabjax.decode.tables.captions import captions
 from tabjax.decode.tables.dividers import dividing_rules
-from tabjax.decode.tables.doubts import doubts_of
+from tabjax.decode.tables.doubts import SURE, doubts_of
 from tabjax.decode.tables.features import evidence_of
 from tabjax.decode.tables.grid import structures
 from tabjax.decode.tables.judges import Judges, released_judges
@@ -45,13 +45,18 @@ def tables_and_warnings(page: Page, scores: Scores, judges: Judges | None = None
     judges = judges or released_judges()
     accepted, warnings = [], []
     free = np.ones(len(page), bool)
-    for winner in winners(page_candidates(page, scores), judges.choice):
+    candidates = page_candidates(page, scores)
+    for winner in winners(candidates, judges.choice):
         probability, words = judges.acceptance.probability(winner.features), winner.structure.words
         if probability > 0.5 or holds_line_items(scores, winner.structure):
             accepted.append(winner)
             free[words] = False
         elif probability > _NEARLY_ACCEPTED:
             warnings.append(f"page {page.number}: the text at {_quoted(page, words)} may be a table; it was left out")
+    for words in (candidate.structure.words for candidate in candidates if "network_words" in candidate.features):
+        lost = words[free[words] & (scores.table[words] > SURE)]
+        if len(lost) > _WORDS_QUOTED and not free[words].all():
+            warnings.append(f"page {page.number}: the text at {_quoted(page, lost)} may belong to the table beside it")
     tables = [_table(page, scores, winner, judges) for winner in accepted]
     tables.sort(key=lambda table: (table.box[1], table.box[0]))
     centres = (page.boxes[:, :2] + page.boxes[:, 2:]) / 2
@@ -60,7 +65,8 @@ def tables_and_warnings(page: Page, scores: Scores, judges: Judges | None = None
         if len(stray):
             warnings.append(f"page {page.number}: words within a table are in no cell: {_quoted(page, stray)}")
     titles = captions(page, [table.box for table in tables], free, text_height(page.boxes))
-    return [dataclasses.replace(table, caption=title) for table, title in zip(tables, titles, strict=True)], warnings
+    tables = [dataclasses.replace(table, caption=title) for table, title in zip(tables, titles, strict=True)]
+    return tables, list(dict.fromkeys(warnings))
 
 
 def table_of(page: Page, scores: Scores, words: Int[np.ndarray, " member"]) -> Table:

@@ -2,15 +2,21 @@
 
 from __future__ import annotations
 
+import dataclasses
+
 import numpy as np
 from jaxtyping import Bool, Float
 
+from tabjax.geometry.boxes import text_height
+from tabjax.geometry.upright import View
 from tabjax.geometry.walls import horizontal_walls, vertical_walls
 from tabjax.page import Page
 
 _MOST_ENTRIES = 2**22  # Of walls by words. Beyond it the page is a drawing.
 _STRUCK_SHARE = 0.25  # Of a line's length. Less may be a long text that overflows its cell.
 _UNDERLINED_SHARE = 0.7
+_MANY_UNDERLINES = 4
+_LINE_OF_PROSE = 12.0  # In text heights: longer than an underlined title or total.
 
 
 def dividing_rules(page: Page, unit: float) -> Float[np.ndarray, "rule 4"]:
@@ -24,6 +30,22 @@ def dividing_rules(page: Page, unit: float) -> Float[np.ndarray, "rule 4"]:
         level = level[~_strikes(level, y0 + 0.3 * height, y1 - 0.3 * height, x0, x1) & ~_underlines(level, boxes)]
         upright = upright[~_strikes(upright, x0 + 0.5, x1 - 0.5, y0, y1)]
     return np.vstack([level[:, [1, 0, 2, 0]], upright[:, [0, 1, 0, 2]]]) * unit
+
+
+def without_underlined_prose(view: View) -> View:
+    """For the network, which takes the underlines of a list of links for rules between rows."""
+    page = view.page
+    if not _MANY_UNDERLINES <= len(page.rules) <= _MOST_ENTRIES / len(page):
+        return view
+    unit = text_height(page.boxes)
+    rules = page.rules / unit
+    level = horizontal_walls(rules)
+    level = level[_underlines(level, page.boxes / unit)]
+    if (level[:, 2] - level[:, 1] > _LINE_OF_PROSE).sum() < _MANY_UNDERLINES:
+        return view
+    x0, y0, x1, y1 = rules.T[..., None]
+    pieces = (np.abs((y0 + y1) / 2 - level[:, 0]) < 0.15) & (x0 > level[:, 1] - 0.1) & (x1 < level[:, 2] + 0.1)
+    return dataclasses.replace(view, page=page.replace(rules=page.rules[~pieces.any(1) | (y1 - y0 > x1 - x0)[:, 0]]))
 
 
 def _touches(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import itertools
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -67,10 +68,8 @@ def page_proposals(page: Page, scores: Scores) -> tuple[list[Proposal], Neighbou
                 proposals.setdefault(structure.key, Proposal(structure, set())).sources |= sources | cutters
     ruled = [p for p in proposals.values() if p.sources & {"lattice_words", "band_words"}]
     for proposal in proposals.values():
-        owners = table_of_word[proposal.structure.words]
-        expected = sum(len(found[index]) for index in set(owners.tolist()) - {-1})
-        proposal.features["missed_share"] = (expected - (owners >= 0).sum()) / max(expected, 1)
-        proposal.features |= _ruled_parts(page, proposal.structure.words, ruled)
+        words = proposal.structure.words
+        proposal.features = _missed_words(scores, words, table_of_word, ruled) | _ruled_parts(page, words, ruled)
     return list(proposals.values()), around
 
 
@@ -103,6 +102,21 @@ def _cuts(
         return
     for rank, structure in enumerate(structures(page, scores, around, words)):
         yield structure, set() if rank else {"network_cells"}
+
+
+def _missed_words(
+    scores: Scores, words: Words, table_of_word: Int[np.ndarray, " word"], ruled: list[Proposal]
+) -> dict[str, float]:
+    """How much of the network's tables a proposal leaves out, and how much of that no other ruled table takes up."""
+    owners = table_of_word[words]
+    beliefs = scores.table * np.isin(table_of_word, owners[owners >= 0])
+    expected, used = max(float(beliefs.sum()), 1.0), np.zeros(len(beliefs), bool)
+    used[words] = True
+    missed = float(beliefs[~used].sum())
+    for other in sorted((other.structure.words for other in ruled if missed), key=len, reverse=True):
+        used[other] |= not used[other].any()
+    lost = float(beliefs[~used].sum())
+    return {"missed_share": missed / expected, "lost_share": lost / expected, "lost_words": math.log1p(lost)}
 
 
 def _ruled_parts(page: Page, words: Words, ruled: list[Proposal]) -> dict[str, float]:

@@ -121,3 +121,12 @@ def test_underlines_and_lines_through_the_text_divide_nothing():
     underline, through, border = [x0, y1 - 1, x1, y1 - 1], [x0 + 15, 100, x0 + 15, 190], [50, 130, 140, 130]
     page = page.replace(rules=np.array([underline, through, border], float))
     assert dividing_rules(page, 10).tolist() == [border]
+
+
+def test_sure_words_that_the_winning_grid_leaves_out_are_reported():
+    page = grid_page(plain_cells(5, 3)).replace(rules=sides(cell_boxes(plain_cells(3, 3))))
+    judges = dataclasses.replace(released_judges(), choice=Logistic(0, {"lattice_cells": 1}))
+    (table,), warnings = tables_and_warnings(page, oracle_scores(page), judges)
+    assert table.n_rows == 3
+    assert warnings == ['page 1: the text at "r3 c0 r3 c1 r3 c2 ..." may belong to the table beside it']
+    assert page_tables(page, oracle_scores(page))[0].n_rows == 5
