@@ -13,6 +13,7 @@ from tabjax.decode.invoice import page_evidence
 from tabjax.decode.invoice.carried_head import head_of, with_items_under
 from tabjax.decode.regions.clustering import page_regions
 from tabjax.decode.tables.detection import table_of, tables_and_warnings
+from tabjax.decode.tables.dividers import without_underlined_prose
 from tabjax.document import Box
 from tabjax.geometry.upright import View
 from tabjax.inference.scores import Scorer
@@ -25,7 +26,7 @@ class NetworkFinder:
 
     def findings(self, views: Iterable[View], area: Box | None) -> Iterator[Findings]:
         head, number = None, None
-        for view, scores in self.scorer.scored(views):
+        for view, scores in self.scorer.scored(map(without_underlined_prose, views)):
             page = view.page
             tables, warnings = (
                 ([table_of(page, scores, np.arange(len(page)))], []) if area else tables_and_warnings(page, scores)

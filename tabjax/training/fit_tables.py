@@ -13,6 +13,7 @@ from tqdm import tqdm
 from tabjax import datasets
 from tabjax.decode.logistic import Logistic
 from tabjax.decode.tables.detection import Candidate, page_candidates, winners
+from tabjax.decode.tables.dividers import without_underlined_prose
 from tabjax.decode.tables.doubts import FAULTS
 from tabjax.decode.tables.judges import Judges
 from tabjax.decode.tables.structure import Structure, table_from
@@ -33,7 +34,18 @@ SOURCES = (
 )
 _PENALTY = 3.0
 # Endings of the features that acceptance ignores: a table that is hard to read is given with its doubts.
-_MISREADINGS = ("_joined", "_split", "_rule", "worst_cell", "two_tables", "_parts", "lost_words", "lost_share", "missed_share", "rivals")
+_MISREADINGS = (
+    "_joined",
+    "_split",
+    "_rule",
+    "worst_cell",
+    "two_tables",
+    "_parts",
+    "lost_words",
+    "lost_share",
+    "missed_share",
+    "rivals",
+)
 # The pages come from few publishers. Evidence whose direction is known may not learn another from their habits.
 _SUPPORT = (
     "belief", "belief_odds", "network_words", "lattice_words", "widened_words", "band_words", "network_cells",
@@ -61,7 +73,8 @@ def fit(model: str | os.PathLike[str], data_dir: str | os.PathLike[str] | None) 
         pages = datasets.load(name, split, data_dir)
         chosen = (pages[index] for index in np.unique(np.linspace(0, len(pages) - 1, most).astype(int)).tolist())
         views = (upright_views(page)[0] for page in tqdm(chosen, name, leave=False, disable=None) if len(page))
-        examples += [example_of(view.page, scores, weight) for view, scores in scorer.scored(views)]
+        scored = scorer.scored(map(without_underlined_prose, views))
+        examples += [example_of(view.page, scores, weight) for view, scores in scored]
     return fit_judges(examples).to_json()
 
 

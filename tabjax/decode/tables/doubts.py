@@ -11,7 +11,14 @@ _NOTABLE = 0.3  # In log odds.
 _UNSURE_CELL = 0.7
 _FEATURES_OF = {
     "it may not be a table, or may hold text from around one": ("doubtful_words",),
-    "rows or columns at its edge may be missing": ("goes_on", "goes_on_most", "words_left_out", "missed_share", "lost_share", "lost_words"),
+    "rows or columns at its edge may be missing": (
+        "goes_on",
+        "goes_on_most",
+        "words_left_out",
+        "missed_share",
+        "lost_share",
+        "lost_words",
+    ),
     "it may be several tables": ("two_tables", "side_by_side_parts", "grid_parts", "band_parts"),
     "two rows may have been read as one": ("rows_joined", "rows_crossed_by_rule"),
     "one row may have been read as two": ("rows_split", "rows_cut_without_rule", "sparse_rows"),

@@ -16,6 +16,7 @@ from tabjax.inference.scores import SAME_CELL, SAME_COLUMN, SAME_ROW, Scores
 from tabjax.page import Page
 
 _FILLER = re.compile(r"[._·…=\-─—+|]{6,}|[.·…]{4,}")
+_SURE_DESPITE_A_RULE = 0.9  # A line of a watermark or a drawing may pass between two words.
 _CELLS_AT_A_STOP = 4
 _DOTS = re.compile(r"[.·…]+")
 
@@ -37,7 +38,8 @@ class Fragments:
 def fragments_of(page: Page, scores: Scores, around: Neighbourhood, words: Int[np.ndarray, " member"]) -> Fragments:
     local = np.full(len(page), -1)
     local[words] = np.arange(len(words))
-    beside = around.facing[:, 1] & ~around.parted[:, 1] & (local[around.pairs] >= 0).all(1)
+    walled = around.parted[:, 1] & (around.relations[:, SAME_CELL] < _SURE_DESPITE_A_RULE)
+    beside = around.facing[:, 1] & ~walled & (local[around.pairs] >= 0).all(1)
     pairs, relations = local[around.pairs[beside]], around.relations[beside]
     # A word beside two lines, centred between them, would join both into one fragment.
     middles, heights = page.boxes[words][:, 1::2].mean(1), page.boxes[words, 3] - page.boxes[words, 1]

@@ -6,10 +6,11 @@ import pytest
 from tabjax.decode.logistic import Logistic
 from tabjax.decode.tables.bands import band_runs, banded_rows
 from tabjax.decode.tables.detection import page_tables, tables_and_warnings
-from tabjax.decode.tables.dividers import dividing_rules
+from tabjax.decode.tables.dividers import dividing_rules, without_underlined_prose
 from tabjax.decode.tables.judges import released_judges
 from tabjax.decode.tables.lattice import lattices
 from tabjax.decode.tables.structure import table_from
+from tabjax.geometry.upright import View
 from tabjax.page import hull
 from tests.oracle import oracle_scores
 from tests.pages import assert_valid_grid, filled_cells, grid_page, plain_cells
@@ -130,3 +131,12 @@ def test_sure_words_that_the_winning_grid_leaves_out_are_reported():
     assert table.n_rows == 3
     assert warnings == ['page 1: the text at "r3 c0 r3 c1 r3 c2 ..." may belong to the table beside it']
     assert page_tables(page, oracle_scores(page))[0].n_rows == 5
+
+
+@pytest.mark.parametrize(("n_links", "n_rules_left"), [(5, 1), (2, 3)])
+def test_many_long_underlines_are_hidden_from_the_network(n_links, n_rules_left):
+    page = grid_page({(row, row, 0, 2): "a link that is as long as a line of prose" for row in range(n_links)})
+    lines = [hull(page.boxes[page.labels.cell[:, 0] == row]) for row in range(n_links)]
+    rules = [[50, 100, 320, 100], *([x0, y1 - 1, x1, y1 - 1] for x0, _, x1, y1 in lines)]
+    view = without_underlined_prose(View(page.replace(rules=np.array(rules))))
+    assert view.page.rules.tolist() == rules[:n_rules_left]
