@@ -71,13 +71,14 @@ def timed(logits_of: Callable[[Any, Any], jax.Array], params: Any, graph: Any, n
 
 def row(page: Page, powers: int) -> str:
     module: Any = Riba(powers, edge_classifier=False)
-    graph = riba_graph(page, powers)
-    dense, sparse = dense_graph(graph), sparse_graph(graph.nodes["features"], graph.nodes["powers"])
+    dense = dense_graph(riba_graph(page, powers))
+    supports = dense.powers[: len(page), :, : len(page)]
+    sparse = sparse_graph(dense.nodes[: len(page)], supports)
     params = jax.jit(module.init)(jax.random.key(0), dense)["params"]
     expected, dense_ms = timed(lambda p, graph: module.apply({"params": p}, graph).nodes, params, dense, len(page))
     found, sparse_ms = timed(functools.partial(sparse_logits, module), params, sparse, len(page))
     np.testing.assert_allclose(found, expected, rtol=1e-3)
-    return f"| {powers} | {len(page)} | {graph.nodes['powers'][:, -1].mean():.0%} | {dense_ms:.1f} | {sparse_ms:.1f} |"
+    return f"| {powers} | {len(page)} | {supports[:, -1].mean():.0%} | {dense_ms:.1f} | {sparse_ms:.1f} |"
 
 
 def main(_arguments: Sequence[str]) -> None:

@@ -6,7 +6,6 @@ import functools
 import re
 import unicodedata
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import jraph
 import numpy as np
@@ -17,6 +16,7 @@ from tabjax.page import NONE, Page
 
 ALPHABET = "abcdefghijklmnopqrstuvwxyz0123456789 ,.-+:/%?$£€#()&'"
 WORD_LENGTH = 40
+CHARACTERS_A_WORD = 8  # The room in a batch.
 COUNT_SCALE = 30
 BASIC_FEATURES = 5  # The first text features: counts that tell nothing readable.
 PICTURE_WIDTH, PICTURE_HEIGHT = 620, 877
@@ -24,21 +24,23 @@ PICTURE_WIDTH, PICTURE_HEIGHT = 620, 877
 _NUMBER_SCALES = np.array([1e2, 1e5, 1e9])
 _NUMBER = re.compile(r"[-+]?([0-9][0-9.,']*?)(?:[.,]([0-9]{1,2}))?")
 _LINE_OVERLAP = 0.5
-_BATCH_WORDS, _CHARACTERS_A_WORD = 768, 8
+_BATCH_WORDS = 768
+_SPARE_NODES = 8  # jraph pads with at least one, and products are faster on round sizes.
 
 
-class Batch(NamedTuple):
-    """The words of a few pages, page after page in reading order, then zeros as padding."""
+class PaddedPages(jraph.GraphsTuple):
+    """A padded GraphsTuple whose words, with a gap after each, have at most CHARACTERS_A_WORD characters a node.
 
-    page: Int[np.ndarray, " word"]  # Counted from 1.
-    boxes: Float[np.ndarray, "word 4"]  # In pixels of the picture.
-    positions: Int[np.ndarray, "word 4"]
-    text: Float[np.ndarray, "word feature"]
-    neighbours: Int[np.ndarray, "word slot"]  # NONE where a side has too few.
-    characters: Int[np.ndarray, " character"]  # All words in a row, each followed by 0.
-    character_word: Int[np.ndarray, " character"]
-    pictures: UInt8[np.ndarray, "page y x"] | None
-    targets: Int[np.ndarray, "word output"] | None
+    The network then spells them out in a fifth of the room that it keeps for any other graph.
+    """
+
+    @property
+    def targets(self) -> Int[np.ndarray, "word output"]:
+        return self.nodes["targets"]
+
+    @property
+    def characters(self) -> Int[np.ndarray, "word character"]:
+        return self.nodes["characters"]
 
 
 def field_of_view_neighbours(boxes: Float[np.ndarray, "word 4"], count: int) -> Int[np.ndarray, "word slot"]:
@@ -115,7 +117,10 @@ def _in_pixels(page: Page, boxes: Float[np.ndarray, "box 4"]) -> Float[np.ndarra
 
 
 def holecek_graph(page: Page, neighbours: int, picture: bool) -> jraph.GraphsTuple:
-    """The page's words in reading order; the node feature `word` gives each one's index on the page."""
+    """The page's words in reading order; the node feature `word` gives each one's index on the page.
+
+    An edge leads from a neighbour to its word. Its `slot` is its column in `field_of_view_neighbours`, one-hot.
+    """
     positions = np.hstack([line_positions(page.boxes), line_positions(page.boxes[:, [1, 0, 3, 2]])])
     order = np.lexsort((positions[:, 1], positions[:, 0]))
     text, characters = map(np.stack, zip(*(word_features(page.texts[word]) for word in order.tolist()), strict=True))
@@ -125,44 +130,34 @@ def holecek_graph(page: Page, neighbours: int, picture: bool) -> jraph.GraphsTup
         "positions": positions[order],
         "text": text,
         "characters": characters,
-        "neighbours": field_of_view_neighbours(page.boxes[order], neighbours),
     }
-    pictures = page_picture(page)[None] if picture else None
-    return jraph.GraphsTuple(nodes, None, None, None, pictures, np.array([len(page)]), np.array([0]))
+    table = field_of_view_neighbours(page.boxes[order], neighbours)
+    receivers, slots = np.nonzero(table != NONE)
+    return jraph.GraphsTuple(
+        nodes=nodes,
+        edges={"slot": np.eye(table.shape[1], dtype=bool)[slots]},
+        senders=table[receivers, slots],
+        receivers=receivers.astype(np.int32),
+        globals=page_picture(page)[None] if picture else None,
+        n_node=np.array([len(page)]),
+        n_edge=np.array([len(slots)]),
+    )
 
 
 def _room(graphs: Sequence[jraph.GraphsTuple]) -> int:
     """The words that a batch must have room for, so that its characters fit too."""
     words = sum(int(graph.n_node[0]) for graph in graphs)
     characters = words + sum(np.count_nonzero(graph.nodes["characters"]) for graph in graphs)
-    return max(words, -(-int(characters) // _CHARACTERS_A_WORD))
+    return max(words, -(-int(characters) // CHARACTERS_A_WORD))
 
 
 def fits(pages: int, graphs: Sequence[jraph.GraphsTuple]) -> bool:
     return len(graphs) == 1 or (len(graphs) <= pages and _room(graphs) <= _BATCH_WORDS)
 
 
-def padded_batch(pages: int, graphs: Sequence[jraph.GraphsTuple]) -> Batch:
+def padded_batch(pages: int, graphs: Sequence[jraph.GraphsTuple]) -> PaddedPages:
     """Of one shape, unless a single page needs more; then of twice the size, or four times."""
     size = _BATCH_WORDS << ((_room(graphs) - 1) // _BATCH_WORDS).bit_length()
-    nodes = {name: np.concatenate([graph.nodes[name] for graph in graphs]) for name in graphs[0].nodes}
-    counts = np.concatenate([graph.n_node for graph in graphs])
-    starts = np.repeat(np.cumsum(counts) - counts, counts)[:, None]
-    spelled = np.pad(nodes["characters"], ((0, 0), (0, 1)))
-    word, place = np.nonzero(np.arange(WORD_LENGTH + 1) <= (spelled > 0).sum(1, keepdims=True))
-
-    def padded(array: np.ndarray, length: int = size) -> np.ndarray:
-        return np.concatenate([array, np.zeros((length - len(array), *array.shape[1:]), array.dtype)])
-
-    pictures = [graph.globals for graph in graphs]
-    return Batch(
-        page=padded(np.repeat(np.arange(len(graphs)) + 1, counts)),
-        boxes=padded(nodes["boxes"]),
-        positions=padded(nodes["positions"]),
-        text=padded(nodes["text"]),
-        neighbours=padded(np.where(nodes["neighbours"] == NONE, NONE, nodes["neighbours"] + starts)),
-        characters=padded(spelled[word, place], size * _CHARACTERS_A_WORD),
-        character_word=padded(word, size * _CHARACTERS_A_WORD),
-        pictures=None if pictures[0] is None else padded(np.concatenate(pictures), pages),
-        targets=padded(nodes["targets"]) if "targets" in nodes else None,
-    )
+    batch = jraph.batch_np(graphs)
+    n_edges = size * batch.edges["slot"].shape[1]
+    return PaddedPages(*jraph.pad_with_graphs(batch, size + _SPARE_NODES, n_edges, pages + 1))

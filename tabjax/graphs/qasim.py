@@ -12,9 +12,11 @@ from PIL import Image
 
 from tabjax.page import Page
 
+_SPARE_NODES = 8  # jraph pads with at least one, and products are faster on round sizes.
+
 
 class Tables(NamedTuple):
-    """The words of several tables in one list. Zeros at the end of any axis are padding."""
+    """The network's dense form: the words of several tables in one list. Zeros at the end of any axis are padding."""
 
     ink: Any  # [table, y, x], 0 for white paper and 255 for black.
     boxes: Any  # [word, 4], as shares of the page's width and height.
@@ -55,13 +57,24 @@ def qasim_graph(page: Page, image_size: int) -> jraph.GraphsTuple:
         "adjacent": np.zeros((len(page), 3, 0), bool),
     }
     ink = 255 - shrunk(page.image, image_size)
-    return jraph.GraphsTuple(nodes, None, None, None, ink[None], np.array([len(page)]), np.array([0]))
+    no_edges = np.zeros(0, np.int32)
+    return jraph.GraphsTuple(nodes, None, no_edges, no_edges, ink[None], np.array([len(page)]), np.array([0]))
+
+
+def padded_tables(graphs: Sequence[jraph.GraphsTuple], n_tables: int, n_words: int) -> jraph.GraphsTuple:
+    """With room for `n_tables`, and for `n_words` or the multiple of it that a large table needs."""
+    batch = jraph.batch_np(graphs)
+    return jraph.pad_with_graphs(batch, _room(int(batch.n_node.sum()), n_words) + _SPARE_NODES, 0, n_tables + 1)
+
+
+def _room(count: int, n_words: int) -> int:
+    return -(-max(count, 1) // n_words) * n_words
 
 
 def packed(graphs: Sequence[jraph.GraphsTuple], n_tables: int, n_words: int) -> Tables:
-    """Padded to `n_tables`, and to `n_words` or the multiple of it that a large table needs."""
+    """Straight to the dense form, which spares prediction the picture of a padding graph."""
     table = np.repeat(np.arange(len(graphs), dtype=np.int32), [graph.n_node[0] for graph in graphs])
-    size = -(-max(len(table), 1) // n_words) * n_words
+    size = _room(len(table), n_words)
 
     def joined(parts: Sequence[Any], length: int) -> np.ndarray:
         array = np.concatenate(parts)

@@ -1,12 +1,13 @@
-"""Riba's graph of a page (section III-A of the paper), and the dense form in which the network takes it."""
+"""Riba's graph of a page (section III-A of the paper), batches of it, and the dense form that the network uses."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import jraph
 import numpy as np
-from jaxtyping import Bool, Float, Int
+from jaxtyping import Float, Int
 
 from tabjax.geometry.visibility import visibility_edges
 from tabjax.graphs.hops import hop_edges
@@ -19,12 +20,20 @@ _EDGES_PER_NODE = 6  # Each direction of sight gives a planar graph, which has f
 
 
 class DenseGraph(NamedTuple):
-    """One page, padded with nodes that have no edges."""
+    """Words, padded with nodes that have no edges."""
 
-    nodes: Float[np.ndarray, "node 7"]
-    powers: Bool[np.ndarray, "node power node"]  # Where A^1 to A^n are not zero.
-    edges: Int[np.ndarray, "edge 2"]  # The pairs to classify, padded with (0, 0).
+    nodes: Any  # [node, 7]
+    powers: Any  # [node, power, node], where A^1 to A^n are not zero.
+    edges: Any  # [edge, 2], the pairs to classify.
     targets: Any = None  # For the loss.
+
+
+class PaddedPages(jraph.GraphsTuple):
+    """A padded GraphsTuple like any other, with a short name for what the loss reads."""
+
+    @property
+    def targets(self) -> dict[str, Any]:
+        return self.nodes["targets"]
 
 
 def node_features(page: Page) -> Float[np.ndarray, "word 7"]:
@@ -43,27 +52,39 @@ def short_edges(page: Page) -> Int[np.ndarray, "edge 2"]:
 
 
 def riba_graph(page: Page, powers: int) -> jraph.GraphsTuple:
-    """Each undirected edge appears once. A node's "powers" are its rows of the supports of A^1 to A^powers."""
-    edges = short_edges(page)
-    supports = np.zeros((len(page), powers, len(page)), bool)
-    for power in range(powers):
-        rows, columns = hop_edges(edges, len(page), power + 1).T
-        supports[rows, power, columns] = True
-    nodes = {"features": node_features(page), "powers": supports}
-    return jraph.GraphsTuple(nodes, None, edges[:, 1], edges[:, 0], None, np.array([len(page)]), np.array([len(edges)]))
+    """The edges are `short_edges`, then the same reversed. Only `dense_graph` reads `powers`, which is the global."""
+    first, second = short_edges(page).T.astype(np.int32)
+    return jraph.GraphsTuple(
+        nodes={"features": node_features(page)},
+        edges=None,
+        senders=np.concatenate([first, second]),
+        receivers=np.concatenate([second, first]),
+        globals=np.array([powers], np.int32),
+        n_node=np.array([len(page)]),
+        n_edge=np.array([2 * len(first)]),
+    )
+
+
+def padded_pages(graphs: Sequence[jraph.GraphsTuple]) -> PaddedPages:
+    """In the smallest of a few sizes that has room for jraph's padding node."""
+    batch = jraph.batch_np(graphs)
+    size = _bucket(int(batch.n_node.sum()) + 1)
+    return PaddedPages(*jraph.pad_with_graphs(batch, size, 2 * size * _EDGES_PER_NODE, len(graphs) + 1))
 
 
 def dense_graph(graph: jraph.GraphsTuple) -> DenseGraph:
-    """The graph in the smallest of a few sizes that holds it."""
-    n_words = int(graph.n_node[0])
-    size = next((size for size in _BUCKETS if size >= n_words), -(-n_words // _LARGE_STEP) * _LARGE_STEP)
-    supports = graph.nodes["powers"]
-    edges = np.stack([graph.senders, graph.receivers], axis=1).astype(np.int32)
-    return DenseGraph(
-        padded(graph.nodes["features"], size),
-        padded(supports, size, supports.shape[1], size),
-        padded(edges, size * _EDGES_PER_NODE),
-    )
+    """One page's graph with each edge once. Its powers come from sparse products, which suit a very large page."""
+    size, n_powers = _bucket(int(graph.n_node[0])), int(graph.globals[0])
+    edges = np.stack([graph.senders, graph.receivers], axis=1)[: graph.n_edge[0] // 2]
+    supports = np.zeros((size, n_powers, size), bool)
+    for power in range(n_powers):
+        rows, columns = hop_edges(edges, size, power + 1).T
+        supports[rows, power, columns] = True
+    return DenseGraph(padded(graph.nodes["features"], size), supports, padded(edges, size * _EDGES_PER_NODE))
+
+
+def _bucket(n_nodes: int) -> int:
+    return next((size for size in _BUCKETS if size >= n_nodes), -(-n_nodes // _LARGE_STEP) * _LARGE_STEP)
 
 
 def padded(array: np.ndarray, *sizes: int) -> np.ndarray:

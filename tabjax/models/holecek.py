@@ -2,13 +2,25 @@
 
 from __future__ import annotations
 
+from typing import Any, NamedTuple
+
 import flax.linen as nn
 import jax
 import jax.numpy as jnp
+import jraph
 import numpy as np
 from jaxtyping import Array, Float, Int
 
-from tabjax.graphs.holecek import ALPHABET, BASIC_FEATURES, COUNT_SCALE, PICTURE_HEIGHT, PICTURE_WIDTH, Batch
+from tabjax.graphs.holecek import (
+    ALPHABET,
+    BASIC_FEATURES,
+    CHARACTERS_A_WORD,
+    COUNT_SCALE,
+    PICTURE_HEIGHT,
+    PICTURE_WIDTH,
+    PaddedPages,
+)
+from tabjax.graphs.padding import graph_ids, with_whole_padding
 from tabjax.models.layers import Linear, rows
 from tabjax.page import FIELD_NAMES, NONE
 
@@ -21,6 +33,42 @@ _PATCH = 4  # The first convolution's size and stride, in pixels.
 _CELL = 2 * _PATCH  # Pixels to a cell of the map that crops are taken from.
 _CROP_MARGIN = 8  # Pixels.
 _CROP_POINTS = np.linspace(0, 1, 3, dtype=np.float32)
+
+
+class Batch(NamedTuple):
+    """The network's dense form: the words of a few pages, each page in reading order. Padding is one more page."""
+
+    page: Any  # [word]
+    boxes: Any  # [word, 4], in pixels of the picture.
+    positions: Any  # [word, 4]
+    text: Any  # [word, feature]
+    neighbours: Any  # [word, slot], NONE where a side has too few.
+    characters: Any  # [character], all words in a row, each followed by 0.
+    character_word: Any  # [character]
+    pictures: Any  # [page, y, x], or None.
+
+
+def dense_form(graph: jraph.GraphsTuple) -> Batch:
+    graph, nodes = with_whole_padding(graph), graph.nodes
+    spelled = jnp.pad(nodes["characters"], ((0, 0), (0, 1)))
+    n_words, longest = spelled.shape
+    room = n_words * (CHARACTERS_A_WORD if isinstance(graph, PaddedPages) else longest)
+    lengths = (spelled > 0).sum(1) + 1
+    word = jnp.repeat(jnp.arange(n_words), lengths, total_repeat_length=room)
+    place = jnp.arange(room) - (jnp.cumsum(lengths) - lengths)[word]
+    n_slots = graph.edges["slot"].shape[1]
+    slots = (graph.edges["slot"] * jnp.arange(1, 1 + n_slots)[None]).sum(1)  # 0 for a padding edge.
+    table = jnp.full((n_words, 1 + n_slots), NONE).at[graph.receivers, slots].set(graph.senders)
+    return Batch(
+        page=graph_ids(graph),
+        boxes=nodes["boxes"],
+        positions=nodes["positions"],
+        text=nodes["text"],
+        neighbours=table[:, 1:],
+        characters=spelled[word, jnp.minimum(place, longest - 1)],
+        character_word=word,
+        pictures=graph.globals,
+    )
 
 
 def positional_embedding(values: Float[Array, "word value"]) -> Float[Array, "word embedded"]:
@@ -85,7 +133,7 @@ class PictureCnn(nn.Module):
             points = low + (high - low) * _CROP_POINTS[None]
             return (points / _CELL).astype(jnp.int32).clip(0, inner.shape[2 - axis] - 1)
 
-        page = jnp.maximum(batch.page - 1, 0)
+        page = batch.page
         crops = inner[page[:, None, None], cells(1)[:, :, None], cells(0)[:, None, :]]
         return jnp.concatenate([crops.reshape(len(page), -1), rows(whole, page)], 1)
 
@@ -163,13 +211,14 @@ class Holecek(nn.Module):
         return np.isin(CLASS_GROUPS, self.outputs.split(","))
 
     @nn.compact
-    def __call__(self, batch: Batch) -> Float[Array, "word output"]:
+    def __call__(self, graph: jraph.GraphsTuple) -> Float[Array, "word output"]:
         def dense(width: int, x: Array, name: str) -> Array:
             return Linear(width, self.precision, biased=True, name=name)(x)
 
         def dropped(x: Array) -> Array:
             return nn.Dropout(self.dropout, deterministic=not self.has_rng("dropout"))(x)
 
+        batch = dense_form(graph)
         x = self._inputs(batch)
         around = jnp.where((batch.neighbours != NONE)[:, :, None], rows(x, jnp.maximum(batch.neighbours, 0)), 0)
         x = jnp.concatenate([x, around.reshape(len(x), -1)], 1)

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import flax.linen as nn
 import jax.numpy as jnp
+import jraph
 from jaxtyping import Array, Float, Int
 
+from tabjax.graphs.padding import graph_ids, with_whole_padding
 from tabjax.graphs.qasim import Tables
 from tabjax.models.layers import Linear, rows
 from tabjax.models.qasim_layers import Cnn, Dgcnn, Fcnn, GravNet, activated, dense, gathered
@@ -14,6 +16,15 @@ INTERACTIONS = {"dgcnn": Dgcnn, "gravnet": GravNet, "fcnn": Fcnn}
 _IMAGE_FEATURES = 128
 # Four coordinates stand beside 128 image features, and neighbouring rows differ by a thirtieth of the page.
 _POSITION_CENTRE, _POSITION_SCALE = 0.3, 16.0
+
+
+def dense_form(graph: jraph.GraphsTuple | Tables) -> Tables:
+    """A padding graph is one more table, of which the others hear nothing."""
+    if isinstance(graph, Tables):
+        return graph
+    table = graph_ids(with_whole_padding(graph))
+    words = {name: graph.nodes[name] for name in ("boxes", "lengths", "partners", "adjacent")}
+    return Tables(ink=graph.globals, table=table, real=jnp.ones(len(table), bool), **words)
 
 
 class PairHead(nn.Module):
@@ -46,15 +57,17 @@ class Qasim(nn.Module):
         self.interact = INTERACTIONS[self.interaction](self.precision)
         self.heads = [PairHead(self.head_width, self.precision) for _ in range(3)]
 
-    def __call__(self, tables: Tables) -> Float[Array, "word graph sample 2"]:
+    def __call__(self, tables: jraph.GraphsTuple | Tables) -> Float[Array, "word graph sample 2"]:
         """Logits for the sampled pairs: not adjacent, adjacent."""
+        tables = dense_form(tables)
         n_words, n_graphs, n_samples = tables.partners.shape
         firsts = jnp.repeat(jnp.arange(n_words), n_samples)
         seconds = firsts[None] + tables.partners.swapaxes(0, 1).reshape(n_graphs, -1)
         logits = self.classify(self.represent(tables), firsts, seconds)
         return logits.reshape(n_graphs, n_words, n_samples, 2).swapaxes(0, 1)
 
-    def represent(self, tables: Tables) -> Float[Array, "word width"]:
+    def represent(self, tables: jraph.GraphsTuple | Tables) -> Float[Array, "word width"]:
+        tables = dense_form(tables)
         seen = gathered(self.cnn(tables.ink / 255), tables.table, tables.boxes)
         for layer in self.pointwise:
             seen = activated(layer(seen), 0.2)

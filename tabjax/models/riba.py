@@ -11,9 +11,11 @@ from typing import Any, NamedTuple
 import flax.linen as nn
 import jax
 import jax.numpy as jnp
+import jraph
 import numpy as np
 from jaxtyping import Array, Bool, Float
 
+from tabjax.graphs.padding import with_whole_padding
 from tabjax.graphs.riba import SIZE_STEP, DenseGraph
 from tabjax.page import REGION_KINDS
 
@@ -31,6 +33,18 @@ class Operators(NamedTuple):
 
     identity: Float[Array, ""]
     powers: Float[Array, "node power node"]
+
+
+def dense_form(graph: jraph.GraphsTuple, powers: int) -> DenseGraph:
+    """No edge joins two pages of a batch, so no power does."""
+    graph, features = with_whole_padding(graph), graph.nodes["features"]
+    nodes = jnp.pad(features, ((0, -len(features) % SIZE_STEP), (0, 0)))
+    adjacency = jnp.zeros((len(nodes), len(nodes))).at[graph.senders, graph.receivers].set(1)
+    supports = [adjacency := jnp.maximum(adjacency, adjacency.T)]
+    for _ in range(powers - 1):
+        supports.append(jnp.minimum(supports[-1] @ adjacency, 1))
+    edges = jnp.stack([graph.senders, graph.receivers], axis=1)
+    return DenseGraph(nodes, jnp.stack([support > 0 for support in supports], axis=1), edges)
 
 
 def standardized(nodes: Float[np.ndarray, "node 7"]) -> Float[np.ndarray, "node 7"]:
@@ -147,12 +161,14 @@ class Riba(nn.Module):
     adjacency_width: int = 8  # The hidden layer of equation 2's MLP.
 
     @nn.compact
-    def __call__(self, graph: DenseGraph) -> Logits:
-        x = nn.Dense(self.widths[0], kernel_init=_one_input_each, name="embedding")(standardized(graph.nodes))
+    def __call__(self, graph: jraph.GraphsTuple | DenseGraph) -> Logits:
+        dense = graph if isinstance(graph, DenseGraph) else dense_form(graph, self.powers)
+        x = nn.Dense(self.widths[0], kernel_init=_one_input_each, name="embedding")(standardized(dense.nodes))
         for index, width in enumerate(self.widths[1:]):
-            x = ResidualBlock(width, self.adjacency_width, name=f"block_{index}")(x, graph.powers)
+            x = ResidualBlock(width, self.adjacency_width, name=f"block_{index}")(x, dense.powers)
+        x = x if isinstance(graph, DenseGraph) else x[: len(graph.nodes["features"])]
         nodes = nn.Dense(len(REGION_KINDS), name="node_head")(x)
         if not self.edge_classifier:
             return Logits(nodes, None)
-        differences = x[graph.edges[:, 0]] - x[graph.edges[:, 1]]
+        differences = x[dense.edges[:, 0]] - x[dense.edges[:, 1]]
         return Logits(nodes, PairMlp(self.adjacency_width, name="edge_head")(differences.T))

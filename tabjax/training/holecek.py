@@ -16,7 +16,8 @@ from ml_collections import ConfigDict
 from scipy import special
 
 from tabjax.errors import InputError
-from tabjax.graphs.holecek import Batch, fits, holecek_graph, padded_batch
+from tabjax.graphs.holecek import fits, holecek_graph, padded_batch
+from tabjax.graphs.padding import with_whole_padding
 from tabjax.metrics.holecek import class_labels
 from tabjax.models.holecek import CLASS_GROUPS, Holecek
 from tabjax.models.weights import Weights
@@ -70,11 +71,11 @@ def _example(module: Holecek, jitter: float, page: Page, rng: np.random.Generato
 
 
 def _loss(
-    loss_of: Callable, positive_weights: np.ndarray, logits: jax.Array, batch: Batch
+    loss_of: Callable, positive_weights: np.ndarray, logits: jax.Array, batch: jraph.GraphsTuple
 ) -> tuple[jax.Array, dict[str, jax.Array]]:
     """Summed over the classes and averaged over the words."""
-    assert batch.targets is not None
-    true, known = batch.targets == 1, (batch.targets != UNKNOWN) & (batch.page > 0)[:, None]
+    targets, real = batch.nodes["targets"], jraph.get_node_padding_mask(with_whole_padding(batch))
+    true, known = targets == 1, (targets != UNKNOWN) & real[:, None]
     losses = loss_of(logits, true.astype(logits.dtype)) * jnp.where(true, positive_weights, known)
     by_class = losses.sum(0) / jnp.maximum(known.any(1).sum(), 1)
     return by_class.sum(), {"body_loss": by_class[0], "header_loss": by_class[1], "fields_loss": by_class[2:].sum()}
@@ -86,7 +87,7 @@ def predictor(weights: Weights) -> Callable[[Page], Float[np.ndarray, "word outp
 
 
 @functools.partial(jax.jit, static_argnums=0)
-def _logits(module: Holecek, params: Any, batch: Batch) -> Any:
+def _logits(module: Holecek, params: Any, batch: jraph.GraphsTuple) -> Any:
     return module.apply({"params": params}, batch)
 
 

@@ -16,7 +16,8 @@ from ml_collections import ConfigDict
 
 from tabjax.decode.tables.cliques import GRAPHS, sharing
 from tabjax.errors import InputError
-from tabjax.graphs.qasim import Tables, packed, qasim_graph, sampled_partners
+from tabjax.graphs.padding import with_whole_padding
+from tabjax.graphs.qasim import Tables, packed, padded_tables, qasim_graph, sampled_partners
 from tabjax.models.qasim import INTERACTIONS, Qasim
 from tabjax.models.weights import Weights
 from tabjax.page import Page
@@ -35,7 +36,7 @@ def make_task(config: ConfigDict) -> Task:
         return len(graphs) == 1 or (len(graphs) <= n_tables and sum(graph.n_node[0] for graph in graphs) <= n_words)
 
     example = functools.partial(_example, module.image_size, config.samples)
-    return Task(module, example, fits, functools.partial(packed, n_tables=n_tables, n_words=n_words), _loss)
+    return Task(module, example, fits, functools.partial(padded_tables, n_tables=n_tables, n_words=n_words), _loss)
 
 
 def _module(network: dict[str, Any]) -> Qasim:
@@ -60,9 +61,10 @@ def _example(image_size: int, samples: int, page: Page, rng: np.random.Generator
     return graph._replace(nodes={**graph.nodes, "partners": (partners - words).astype(np.int32), "adjacent": adjacent})
 
 
-def _loss(logits: jax.Array, batch: Tables) -> tuple[jax.Array, dict[str, jax.Array]]:
-    shares = batch.real / jnp.maximum(batch.real.sum(), 1)
-    truth = batch.adjacent.astype(jnp.int32)
+def _loss(logits: jax.Array, batch: jraph.GraphsTuple) -> tuple[jax.Array, dict[str, jax.Array]]:
+    real = jraph.get_node_padding_mask(with_whole_padding(batch))
+    shares = real / jnp.maximum(real.sum(), 1)
+    truth = batch.nodes["adjacent"].astype(jnp.int32)
     losses = shares @ optax.softmax_cross_entropy_with_integer_labels(logits, truth).mean(2)
     accuracies = shares @ (logits.argmax(3) == truth).mean(2)
     return losses.sum(), {f"{name}_accuracy": accuracies[index] for index, name in enumerate(GRAPHS)}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 import jax
@@ -16,7 +16,8 @@ from scipy import special
 
 from tabjax.decode.regions.grouping import Grouping
 from tabjax.errors import InputError
-from tabjax.graphs.riba import DenseGraph, dense_graph, padded, riba_graph
+from tabjax.graphs.padding import with_whole_padding
+from tabjax.graphs.riba import DenseGraph, dense_graph, padded, padded_pages, riba_graph
 from tabjax.metrics.riba import Prediction
 from tabjax.models.riba import Logits, Riba
 from tabjax.models.weights import Weights
@@ -27,7 +28,9 @@ from tabjax.training.task import Task
 def make_task(config: ConfigDict) -> Task:
     """A batch is one page: the cost of dense operators grows with the square of the words that share them."""
     module = _module(config.network.to_dict())
-    return Task(module, functools.partial(_example, module.powers), lambda graphs: len(graphs) == 1, _batch, _loss)
+    return Task(
+        module, functools.partial(_example, module.powers), lambda graphs: len(graphs) == 1, padded_pages, _loss
+    )
 
 
 def _module(network: dict[str, Any]) -> Riba:
@@ -48,23 +51,19 @@ def _example(powers: int, page: Page, _rng: np.random.Generator | None) -> jraph
     return graph._replace(nodes={**graph.nodes, "targets": targets})
 
 
-def _batch(graphs: Sequence[jraph.GraphsTuple]) -> DenseGraph:
-    (graph,) = graphs
-    dense = dense_graph(graph)
-    return dense._replace(targets={name: padded(x, len(dense.nodes)) for name, x in graph.nodes["targets"].items()})
-
-
 def _mean(values: jax.Array, mask: jax.Array) -> jax.Array:
     return jnp.where(mask, values, 0).sum() / jnp.maximum(mask.sum(), 1)
 
 
-def _loss(logits: Logits, batch: DenseGraph) -> tuple[jax.Array, dict[str, jax.Array]]:
-    labelled, kinds, regions = (batch.targets[name] for name in ("labelled", "kinds", "regions"))
+def _loss(logits: Logits, batch: jraph.GraphsTuple) -> tuple[jax.Array, dict[str, jax.Array]]:
+    """No padding node is labelled, so neither they nor their edges count."""
+    batch = with_whole_padding(batch)
+    labelled, kinds, regions = (batch.nodes["targets"][name] for name in ("labelled", "kinds", "regions"))
     loss = _mean(optax.softmax_cross_entropy_with_integer_labels(logits.nodes, kinds), labelled)
     scalars = {"node_accuracy": _mean(logits.nodes.argmax(1) == kinds, labelled)}
     if logits.edges is not None:
-        first, second = batch.edges.T
-        same, counted = regions[first] == regions[second], (first != second) & labelled[first] & labelled[second]
+        first, second = batch.senders, batch.receivers
+        same, counted = regions[first] == regions[second], labelled[first] & labelled[second]
         loss += _mean(optax.sigmoid_binary_cross_entropy(logits.edges, same), counted)
         scalars["edge_accuracy"] = _mean((logits.edges > 0) == same, counted)
     return loss, scalars
@@ -84,7 +83,7 @@ def _predict(module: Riba, params: Any, grouping: Grouping, page: Page) -> Predi
     dense = dense_graph(graph)
     logits = jax.device_get(_logits(module, params, dense))
     kinds = special.softmax(logits.nodes[: len(page)], axis=1)
-    edges = dense.edges[: graph.n_edge[0]]
+    edges = dense.edges[: graph.n_edge[0] // 2]
     same = special.expit(logits.edges[: len(edges)]) if module.edge_classifier else np.ones(len(edges))
     boxes = [hull(page.boxes[words]) for words in grouping.tables(kinds, edges, same)]
 

@@ -57,3 +57,9 @@ def test_long_words_get_a_larger_batch():
     graph = holecek.holecek_graph(typed_page(*["x" * 50] * 160), 1, picture=False)
     assert holecek.fits(4, [graph]) and not holecek.fits(4, [graph, graph])
     assert np.count_nonzero(holecek.padded_batch(4, [graph]).characters) == 160 * 40
+
+
+def test_edges_lead_from_each_neighbour_to_its_word():
+    graph = holecek.holecek_graph(typed_page("aa  bb", "cc"), 1, picture=False)
+    edges = zip(graph.senders.tolist(), graph.receivers.tolist(), graph.edges["slot"].argmax(1).tolist(), strict=True)
+    assert [(sender, slot) for sender, receiver, slot in edges if receiver == 0] == [(1, 2), (2, 3)]

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from tabjax.graphs.holecek import holecek_graph, padded_batch
-from tabjax.models.holecek import Holecek, attended
+from tabjax.models.holecek import Holecek, attended, dense_form
 from tests.datasets.fixtures import typed_page
 
 PAGES = typed_page("Total due   12.50", "Thank you"), typed_page("1  Widget  3", "2  *  Nut")
@@ -36,6 +36,14 @@ def test_attention_and_its_gradient_are_those_of_a_masked_softmax(key_offset):
 
     ours, expected = (jax.jit(jax.grad(lambda x, f=f: jnp.sin(f(x, page)).sum()))(head) for f in (attended, plain))
     np.testing.assert_allclose(ours, expected, atol=1e-5 + 1e-4 * key_offset)
+
+
+def test_the_dense_form_spells_words_end_to_end_and_tables_their_neighbours():
+    graphs = [holecek_graph(typed_page(line), 1, picture=False) for line in ("ab  c", "* de")]
+    dense = jax.device_get(jax.jit(dense_form)(padded_batch(2, graphs)))
+    assert np.trim_zeros(dense.characters).tolist() == [1, 2, 0, 3, 0, 0, 4, 5]
+    assert dense.character_word[:9].tolist() == [0, 0, 0, 1, 1, 2, 3, 3, 3]
+    assert dense.neighbours[:4].tolist() == [[-1, -1, 1, -1], [0, -1, -1, -1], [-1, -1, 3, -1], [2, -1, -1, -1]]
 
 
 def test_a_page_does_not_see_its_batch_or_its_padding():

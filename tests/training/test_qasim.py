@@ -1,8 +1,11 @@
+import jax
+import jraph
 import numpy as np
 import pytest
 
 from tabjax.decode.tables.cliques import sharing
 from tabjax.errors import InputError
+from tabjax.models.qasim import dense_form
 from tabjax.page import Labels, Page
 from tabjax.training.config import load_config
 from tabjax.training.evaluation import evaluate
@@ -43,8 +46,8 @@ def test_packed_pairs_keep_their_truth_and_a_large_table_fits_alone():
     task, pages = make_task(config), [table(rng, 1), table(rng, 2), table(rng, 4)]
     small, medium, large = (task.example(page, rng) for page in pages)
     assert task.fits([small, medium]) and task.fits([large]) and not task.fits([small, large])
-    assert task.batch([large]).real.sum() == 24
-    batch = task.batch([small, medium])
+    assert jraph.get_node_padding_mask(task.batch([large])).sum() == 24
+    batch = jax.device_get(jax.jit(dense_form)(task.batch([small, medium])))
     truth = sharing(batch.table[:18], np.vstack([page.labels.cell for page in pages[:2]]))
     for word, graph, sample in np.ndindex(batch.partners[:18].shape):
         partner = word + batch.partners[word, graph, sample]
