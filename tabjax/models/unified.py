@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import flax.linen as nn
 import jax
@@ -12,6 +12,7 @@ import jraph
 import numpy as np
 from jaxtyping import Array, Float
 
+from tabjax.errors import InputError
 from tabjax.geometry.neighbours import N_SLOTS
 from tabjax.graphs.text import VOCABULARY
 from tabjax.graphs.unified import NEAR_SLOTS, POWER_SLOTS
@@ -29,6 +30,8 @@ WORD_HEADS = {
     "regions": len(REGION_KINDS),
     "region_reach": 4,  # asinh of the distance, in text heights, from each side of the word to its region's.
 }
+# More letters for `layers`. Each module gets the batch with the words' states as its nodes, and returns their update.
+GRAPH_LAYERS: dict[str, Callable[[], nn.Module]] = {}
 _SKIP_RATE = 0.06
 _FIELD_LOG_ODDS = -5.0  # That a word is a given field, before any training.
 
@@ -146,11 +149,15 @@ class _Encoder(nn.Module):
                 update = Messages(self.precision, self.version > 1 and self.learned_adjacency)(inputs, *next(turns))
             elif letter == "f":
                 update = FeedForward(self.hidden, self.precision)(inputs)
-            else:
+            elif letter in "bc":
                 way = "bc".index(letter)
                 attention = WindowAttention(self.head_size, self.precision)
                 update = attention(inputs, windows[way], nodes["seats"][:, way], biases[way])
                 update += Linear(self.width, zero_start=True)(_page_means(inputs, graph))[_page_ids(graph, len(states))]
+            elif letter in GRAPH_LAYERS:
+                update = GRAPH_LAYERS[letter]()(graph._replace(nodes=inputs))
+            else:
+                raise InputError(f"network.layers: {letter!r} is not one of {', '.join([*'mbcf', *GRAPH_LAYERS])}")
             states += update * kept
         return normalised(states)
 
