@@ -1,60 +1,60 @@
-"""Each notebook's code cells, run in order at a small size."""
+"""Each notebook, run in a Jupyter kernel at a small size."""
 
-import json
 from pathlib import Path
 
 import jax
-import matplotlib.pyplot as plt
+import nbclient
+import nbformat
 import numpy as np
 import pytest
 
 from tabjax import Document
 from tabjax.graphs.batching import padded_batch
 from tabjax.graphs.unified import page_graph
-from tabjax.models import registry
 from tabjax.models.unified import Unified
 from tabjax.models.weights import Weights, save_weights
 from tests.pages import grid_page, plain_cells
 
 FOLDER = Path(__file__).parents[1] / "colab"
+SETUP = """
+import matplotlib
+matplotlib.rcParams["figure.dpi"] = 30
+installed = []
+get_ipython().register_magic_function(installed.append, magic_name="pip")
+"""
 
 
 def code_cells(path):
-    return [cell for cell in json.loads(path.read_text(encoding="utf-8"))["cells"] if cell["cell_type"] == "code"]
+    return [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
 
 
 @pytest.fixture
 def run_notebook(tmp_path, monkeypatch):
-    """A function that returns a notebook's variables, and how many pictures it showed."""
-    monkeypatch.chdir(tmp_path)
-    plt.switch_backend("agg")
-    pictures = []
+    """A function that runs a notebook between the code `before` and `after`, and returns its number of pictures."""
+    monkeypatch.setenv("JAX_DISABLE_MOST_OPTIMIZATIONS", "1")  # Nearly all of the time goes into compiling.
+    monkeypatch.setenv("IPYTHONDIR", str(tmp_path / "ipython"))
+    monkeypatch.delenv("MPLBACKEND", raising=False)
 
-    def show():
-        pictures.append(tmp_path / f"picture-{len(pictures)}.png")
-        plt.savefig(pictures[-1], dpi=40)
-        plt.close()
+    def run(name, before="", after="", **parameters):
+        notebook, code = nbformat.read(FOLDER / f"{name}.ipynb", 4), nbformat.v4.new_code_cell
+        (settings,) = (cell for cell in notebook.cells if "parameters" in cell.metadata.get("tags", ()))
+        for key, value in parameters.items():
+            assert f"{key} = " in settings.source
+            settings.source += f"\n{key} = {value!r}"
+        expanded = code("""assert '] @ file:///content/tabjax"' in installed[0]""")
+        notebook.cells = [code(SETUP + before), *notebook.cells, expanded, code(after)]
+        nbclient.NotebookClient(notebook, startup_timeout=300).execute(cwd=tmp_path)
+        outputs = (output for cell in notebook.cells for output in cell.get("outputs", ()))
+        return sum("image/png" in output.get("data", ()) for output in outputs)
 
-    def run(name, **parameters):
-        variables = {}
-        for cell in code_cells(FOLDER / f"{name}.ipynb")[1:]:
-            exec(compile("".join(cell["source"]), f"{name}, {cell['id']}", "exec"), variables)
-            if "parameters" in cell["metadata"].get("tags", ()):
-                assert parameters.keys() <= variables.keys()
-                variables.update(parameters)
-        return variables, len(pictures)
-
-    monkeypatch.setattr(plt, "show", show)
-    jax.config.update("jax_disable_most_optimizations", True)  # Nearly all of the time goes into compiling.
-    yield run
-    jax.config.update("jax_disable_most_optimizations", False)
+    return run
 
 
 @pytest.mark.parametrize("path", sorted(FOLDER.glob("*.ipynb")), ids=lambda path: path.stem)
 def test_notebooks_hold_no_output_and_install_from_a_path_or_url(path):
     cells = code_cells(path)
     assert all(cell["outputs"] == [] and cell["execution_count"] is None for cell in cells)
-    *python, pip = cells[0]["source"]
+    *python, pip = cells[0].source.splitlines(keepends=True)
     assert pip.startswith('%pip install --quiet "tabjax[') and '] @ {url}"' in pip
     for source, url in {"/my tabjax": "file:///my%20tabjax", "git+https://a/b.git": "git+https://a/b.git"}.items():
         variables = {}
@@ -62,20 +62,23 @@ def test_notebooks_hold_no_output_and_install_from_a_path_or_url(path):
         assert variables["url"] == url
 
 
-def test_read_an_invoice(run_notebook):
-    _, n_pictures = run_notebook("read_an_invoice")
-    document = Document.from_json(Path("invoice.json").read_bytes())
+def test_read_an_invoice(run_notebook, tmp_path):
+    n_pictures = run_notebook("read_an_invoice")
+    document = Document.from_json((tmp_path / "invoice.json").read_bytes())
     assert n_pictures == 1 and document.fields and document.line_items and document.tables
 
 
 def test_graph_and_training(run_notebook):
-    variables, n_pictures = run_notebook("graph_and_training", PAGES=1, STEPS=20)
-    assert n_pictures == 4 and variables["losses"][-1] < variables["losses"][0]
-    first, _, last = (variables["outputs_and_weights"](params)[1] for params in variables["kept"].values())
-    assert first.min() > 0 and not np.allclose(first, last)  # Pairs that are no edge would have a weight of 0.
+    after = """
+assert losses[-1] < losses[0]
+first, _, last = (outputs_and_weights(params)[1] for params in kept.values())
+assert first.min() > 0 and not np.allclose(first, last)  # Pairs that are no edge would have a weight of 0.
+assert held_out.targets["labelled"].any()
+"""
+    assert run_notebook("graph_and_training", after=after, PAGES=1, STEPS=20) == 4
 
 
-def test_finetune_and_sweep(run_notebook, tmp_path, monkeypatch):
+def test_finetune_and_sweep(run_notebook, tmp_path):
     # Compiling the released network's training step would take most of the suite's time.
     network = dict(width=32, layers="m", hidden=16, token_size=4)
     batch = padded_batch([page_graph(grid_page(plain_cells(2, 2)))], 128, 2)
@@ -83,8 +86,8 @@ def test_finetune_and_sweep(run_notebook, tmp_path, monkeypatch):
     shapes, rng = jax.eval_shape(Unified(**network).init, jax.random.key(0), batch)["params"], np.random.default_rng(0)
     params = jax.tree.map(lambda leaf: rng.normal(0, 0.1, leaf.shape), shapes)
     save_weights(tmp_path / "tiny.npz", Weights("unified", network, params))
-    monkeypatch.setattr(registry, "RELEASED_WEIGHTS", tmp_path / "tiny.npz")
+    before = "import pathlib, tabjax.models.registry as registry\nregistry.RELEASED_WEIGHTS = pathlib.Path('tiny.npz')"
 
     small = dict(DOCUMENTS=1, STEPS=2, DATA="corrections", LEARNING_RATES=(1e-3,))
-    variables, n_pictures = run_notebook("finetune_and_sweep", **small)
-    assert n_pictures == 2 and "finished" in (variables["work"] / "sweep" / "ranking.md").read_text()
+    assert run_notebook("finetune_and_sweep", before, **small) == 2
+    assert "finished" in next(tmp_path.glob("*/sweep/ranking.md")).read_text()
