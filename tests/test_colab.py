@@ -81,7 +81,7 @@ assert held_out.targets["labelled"].any()
 def test_finetune_and_sweep(run_notebook, tmp_path):
     # Compiling the released network's training step would take most of the suite's time.
     network = dict(width=32, layers="m", hidden=16, token_size=4)
-    batch = padded_batch([page_graph(grid_page(plain_cells(2, 2)))], 128, 2)
+    batch = padded_batch([page_graph(grid_page(plain_cells(2, 2)), version=1)], 128, 2)
     batch.nodes["partners"] = np.zeros((128, 1), np.int32)  # Without pairs, the pair head gets no parameters.
     shapes, rng = jax.eval_shape(Unified(**network).init, jax.random.key(0), batch)["params"], np.random.default_rng(0)
     params = jax.tree.map(lambda leaf: rng.normal(0, 0.1, leaf.shape), shapes)

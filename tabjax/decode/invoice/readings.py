@@ -21,6 +21,7 @@ Totals = tuple[Field | None, Field | None, Field | None]  # Total, base and tax.
 # These only bound the search.
 _TOTALS = {"amount_total": 4, "amount_due": 2, "amount_paid": 1}
 _PARTS, _PAIRS, _OPEN_SETS = 3, 4, 6
+_NO_CHANCE = 3  # Terms of a sum.
 _LIKELY, _SURE = 0.4, 0.9
 _OVERLOOKED = 0.005  # The confidence of a printed figure that the network gave to no field.
 
@@ -75,7 +76,15 @@ def readings(evidence: Sequence[Evidence], pooled: Pooled, mark: str | None) -> 
                     of_items = _item_features(items, item_sum, direct, tax_sum, places)
                     features = {**of_total, **of_parts, **items.features, **of_items}
                     found.append(Reading(total, base, tax, items, item_sum, tax_sum, features))
-    return found
+    # Several amounts hardly add up by chance, so beside such a set one that does not add up is no reading.
+    settled = {value_of(reading.total) for reading in found if _adds_up_exactly(reading)}
+    return [x for x in found if (x.item_sum and x.item_sum.holds) or value_of(x.total) not in settled]
+
+
+def _adds_up_exactly(reading: Reading) -> bool:
+    features, n_terms = reading.features, sum(map(bool, reading.items.values))
+    is_plain = not (features["item_sum_steps"] or features["figure_is_item_and_sum"] or features["subtotal_as_item"])
+    return bool(features["items_reach_total"]) and is_plain and n_terms >= _NO_CHANCE
 
 
 def _likely(candidates: list[Field]) -> list[Decimal]:

@@ -108,6 +108,7 @@ def clean_address(text: str) -> str | None:
 def clean_iban(text: str) -> str | None:
     """Letters and digits from the country code on. A wrong checksum is for the checks to report."""
     text = re.sub(r"^.*IBAN", "", text.upper(), flags=re.DOTALL)
+    text = re.sub(r"\s(?:SWIFT|BIC)\b.*", "", text, flags=re.DOTALL)
     start = _IBAN_START.search(text)
     compact = re.sub(r"[^A-Z0-9]", "", text[start.start() if start else 0 :])
     cut = compact[: iban_length(compact)]

@@ -188,6 +188,11 @@ def test_a_second_copy_does_not_double_the_items():
     assert not invoice.needs_review
 
 
+def test_an_itemised_appendix_is_left_out_where_the_first_page_adds_up():
+    first = HEAD + "".join(f"* {{amount|{n},10}}\n" for n in (5, 6, 9)) + "{amount_total|20,30}"
+    assert column(read(first, "* {amount|2,00}\n* {amount|3,10}"), "amount") == ["5.10", "6.10", "9.10"]
+
+
 def test_two_invoices_in_one_file_need_review():
     page = HEAD + item("A", 1, "5,00", "5,00") + "{amount_total|5,00}"
     assert "R-17 or R-18" in " ".join(read(page, page.replace("R-17", "R-18")).warnings)
