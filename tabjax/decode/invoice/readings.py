@@ -78,7 +78,10 @@ def readings(evidence: Sequence[Evidence], pooled: Pooled, mark: str | None) -> 
                     found.append(Reading(total, base, tax, items, item_sum, tax_sum, features))
     # Several amounts hardly add up by chance, so beside such a set one that does not add up is no reading.
     settled = {value_of(reading.total) for reading in found if _adds_up_exactly(reading)}
-    return [x for x in found if (x.item_sum and x.item_sum.holds) or value_of(x.total) not in settled]
+    found = [x for x in found if (x.item_sum and x.item_sum.holds) or value_of(x.total) not in settled]
+    # An item's amount is that of the last amount column, also where the net column adds up too.
+    by_last = {value_of(x.total) for x in found if "later_column" in x.features and _adds_up_exactly(x)}
+    return [x for x in found if "later_column" in x.features or value_of(x.total) not in by_last]
 
 
 def _adds_up_exactly(reading: Reading) -> bool:

@@ -193,6 +193,12 @@ def test_an_itemised_appendix_is_left_out_where_the_first_page_adds_up():
     assert column(read(first, "* {amount|2,00}\n* {amount|3,10}"), "amount") == ["5.10", "6.10", "9.10"]
 
 
+def test_of_two_columns_that_add_up_the_last_holds_the_amounts():
+    rows = "".join(f"* {{description|A}}  {{amount=0.9|{n}0,00}}  {{amount=0.1|{n * 11},00}}\n" for n in (1, 2, 4))
+    sums = "{amount_total_base|70,00}\n{amount_total_tax|7,00}\n{amount_total|77,00}"
+    assert column(read(HEAD + rows + sums), "amount") == ["11.00", "22.00", "44.00"]
+
+
 def test_two_invoices_in_one_file_need_review():
     page = HEAD + item("A", 1, "5,00", "5,00") + "{amount_total|5,00}"
     assert "R-17 or R-18" in " ".join(read(page, page.replace("R-17", "R-18")).warnings)
