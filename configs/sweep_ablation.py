@@ -1,4 +1,4 @@
-"""What learned adjacency and the powers of A give: four small networks on real tables, in 10 minutes of one core.
+"""What learned adjacency and the powers of A give: four small networks on real tables, in 12 minutes of one core.
 
     tabjax sweep --config=sweep_ablation --workdir=runs/ablation --data_dir=DATA
 

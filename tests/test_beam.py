@@ -75,7 +75,7 @@ def test_worker_processes_share_the_files_and_load_the_model_once_each(tmp_path)
     assert all(failure["message"].startswith(failure["source"] + ": ") for failure in failures)
     opened = Counter(tuple(line.split()) for line in (tmp_path / "opened").read_text().splitlines())
     workers = [pid for pid, kind in opened if kind == "pdf"]
-    assert [opened[pid, "npz"] for pid in workers] == [1, 1]
+    assert [opened[pid, "npz"] for pid in workers] == [2, 2]  # The network, and the table of words.
     assert sum(opened[pid, "pdf"] for pid in workers) == 7
 
 

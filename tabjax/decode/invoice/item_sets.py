@@ -53,7 +53,10 @@ def _sets(pages: tuple[tuple[Line, ...], ...], mark: str | None, shared: Feature
     early: frozenset[Line] = frozenset()
     for lines in pages[:-1][:_MOST_CUTS]:  # A second copy, or an itemised appendix, is left out whole.
         early |= tidy.intersection(lines)
-        cut_off |= {part: 1 for part in (early, tidy - early) if part and part != tidy}
+        cut_off |= {part: 1 for part in (early, tidy - early) if part and any(values[line] for line in tidy - part)}
+    # Of the whole column, so that nothing is gained by dropping an item that is given free.
+    column = [values[line] for line in values if odds[line] > -1]
+    share_of_zeros = column.count(Decimal()) / max(len(column), 1)
 
     def item_set(lines: frozenset[Line], is_cut: int) -> ItemSet:
         chosen = [line for line in values if line in lines]
@@ -68,7 +71,7 @@ def _sets(pages: tuple[tuple[Line, ...], ...], mark: str | None, shared: Feature
             "subtotal_as_item": math.sqrt(len(lines & subtotals)),
             "continued_lines_left_out": 0 if is_cut else math.sqrt(len(continued - lines)),
             "item_without_value": None in own,
-            "share_of_zeros": own.count(Decimal()) / max(len(own), 1),
+            "share_of_zeros": share_of_zeros,
             "share_of_products": sum(line.multiplies for line in lines) / max(len(lines), 1),
             "products_left_out": 0 if is_cut else math.sqrt(sum(line.multiplies for line in values.keys() - lines)),
         }

@@ -79,15 +79,25 @@ def readings(evidence: Sequence[Evidence], pooled: Pooled, mark: str | None) -> 
     # Several amounts hardly add up by chance, so beside such a set one that does not add up is no reading.
     settled = {value_of(reading.total) for reading in found if _adds_up_exactly(reading)}
     found = [x for x in found if (x.item_sum and x.item_sum.holds) or value_of(x.total) not in settled]
-    # An item's amount is that of the last amount column, also where the net column adds up too.
-    by_last = {value_of(x.total) for x in found if "later_column" in x.features and _adds_up_exactly(x)}
-    return [x for x in found if "later_column" in x.features or value_of(x.total) not in by_last]
+    foremost = {value_of(reading.total) for reading in found if _goes_first(reading)}
+    return [reading for reading in found if _goes_first(reading) or value_of(reading.total) not in foremost]
 
 
 def _adds_up_exactly(reading: Reading) -> bool:
+    """Leaving out whole pages or taking another column are few choices, so fewer terms rule out chance."""
     features, n_terms = reading.features, sum(map(bool, reading.items.values))
     is_plain = not (features["item_sum_steps"] or features["figure_is_item_and_sum"] or features["subtotal_as_item"])
-    return bool(features["items_reach_total"]) and is_plain and n_terms >= _NO_CHANCE
+    fewest = _NO_CHANCE
+    if not features["items_against_network"]:
+        fewest = 1 if features["pages_left_out"] else 2
+    return bool(features["items_reach_total"]) and is_plain and n_terms >= fewest
+
+
+def _goes_first(reading: Reading) -> bool:
+    """Amounts are those of the last amount column, and of the bill's own pages, where others add up as well."""
+    features = reading.features
+    whole_pages = features["pages_left_out"] and not features["items_against_network"]
+    return bool("later_column" in features or whole_pages) and _adds_up_exactly(reading)
 
 
 def _likely(candidates: list[Field]) -> list[Decimal]:

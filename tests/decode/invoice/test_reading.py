@@ -199,6 +199,11 @@ def test_of_two_columns_that_add_up_the_last_holds_the_amounts():
     assert column(read(HEAD + rows + sums), "amount") == ["11.00", "22.00", "44.00"]
 
 
+def test_an_item_that_is_given_free_stays_an_item():
+    first = HEAD + "* {amount|5,00}\n* {amount|0,00}\n* {amount|6,00}"
+    assert column(read(first, "* {amount|0,00}\n{amount_total|11,00}"), "amount") == ["5.00", "0.00", "6.00", "0.00"]
+
+
 def test_two_invoices_in_one_file_need_review():
     page = HEAD + item("A", 1, "5,00", "5,00") + "{amount_total|5,00}"
     assert "R-17 or R-18" in " ".join(read(page, page.replace("R-17", "R-18")).warnings)
