@@ -144,7 +144,7 @@ def _within_clips(glyphs: Glyphs, clips: Float[np.ndarray, "run 4"], order: Int[
         for number in np.intersect1d(phrase[inside], phrase[~inside]).tolist():
             squeezed = members[phrase == number]
             start, end = glyph_boxes[squeezed[0], along], glyph_boxes[squeezed[-1], along + 2]
-            margin = min(1.5 * sizes[run], 0.2 * (clip[along + 2] - clip[along]))  # A gap that shows a column's end.
+            margin = min(0.3 * sizes[run], 0.1 * (clip[along + 2] - clip[along]))
             target = max(start, clip[along] + margin * (start < clip[along])), min(end, clip[along + 2] - margin)
             for array, rows in ((glyph_boxes, squeezed), (run_boxes, np.unique(glyphs.run[squeezed]))):
                 array[rows, along::2] = np.interp(array[rows, along::2], (start, end), target)
