@@ -16,7 +16,6 @@ from tabjax.decode.values.numbers import parse_number
 from tabjax.document import Check, Field
 
 Pooled = dict[str, list[Field]]
-Totals = tuple[Field | None, Field | None, Field | None]  # Total, base and tax.
 
 # These only bound the search.
 _TOTALS = {"amount_total": 4, "amount_due": 2, "amount_paid": 1}
