@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+from collections.abc import Mapping
 
 import jax
 import jax.numpy as jnp
@@ -55,7 +56,7 @@ def make_task(config: ConfigDict) -> Task:
         example=functools.partial(example, most_words=min(_MOST_WORDS, config.batch_words - 1), version=module.version),
         fits=functools.partial(batching.fits, **size),
         batch=functools.partial(batching.padded_batch, **size),
-        loss=loss,
+        loss=functools.partial(loss, weights={**_WEIGHTS, **config.get("loss_weights", {})}),
     )
 
 
@@ -97,7 +98,9 @@ def _blur_meanings(nodes: dict[str, np.ndarray], rng: np.random.Generator) -> No
     meanings[rng.random(len(meanings)) < 0.08] = 0
 
 
-def loss(outputs: dict[str, jax.Array], batch: jraph.GraphsTuple) -> tuple[jax.Array, dict[str, jax.Array]]:
+def loss(
+    outputs: dict[str, jax.Array], batch: jraph.GraphsTuple, weights: Mapping[str, float] = _WEIGHTS
+) -> tuple[jax.Array, dict[str, jax.Array]]:
     """Sums are divided by the batch's size, not by the labels in it: a word counts the same in any company."""
     targets = batch.nodes["targets"]
     sums = {name: _binary(outputs[name][:, 0], targets[name]).sum() for name in ("table", "header", "line_items")}
@@ -115,7 +118,7 @@ def loss(outputs: dict[str, jax.Array], batch: jraph.GraphsTuple) -> tuple[jax.A
     per_relation = jnp.ones(len(pairs)) @ pairs / targets["relations"].shape[1]
     sums.update({f"same_{name}": per_relation[i] for i, name in enumerate(RELATIONS)})
     means = {name: total / len(targets["table"]) for name, total in sums.items()}
-    return jnp.stack([_WEIGHTS[name] * mean for name, mean in means.items()]).sum(), means
+    return jnp.stack([weights[name] * mean for name, mean in means.items()]).sum(), means
 
 
 def _binary(logits: jax.Array, targets: jax.Array) -> jax.Array:
