@@ -8,7 +8,7 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from tabjax.datasets import corrections, families, synthetic, ties
+from tabjax.datasets import corrections, families, specimens, synthetic, ties
 from tabjax.datasets.bills import Cord, Deepform, Receipts, Sroie
 from tabjax.datasets.builder import PageBuilder, cache_dir
 from tabjax.datasets.ctdar import Ctdar
@@ -59,10 +59,12 @@ def load(name: str, split: str, data_dir: Path | None) -> Sequence[Page]:
     if families.NAME.fullmatch(name):
         _check_split(families.InvoiceFamilies, name, split)
         return families.InvoiceFamilies(name).pages(split)
+    if specimens.NAME.fullmatch(name):
+        _check_split(specimens.Specimens, name, split)
+        return specimens.Specimens(name, split).pages(split)
     if not synthetic.NAME.fullmatch(name):
         names = [*PUBLIC_SETS, *ties.NAMES, *(f"synthetic_{kind}[:DOCUMENTS][@DIGEST]" for kind in KINDS)]
-        names.append("invoice_families[:DOCUMENTS][@DIGEST]")
-        names.append(corrections.NAME)
+        names += ["invoice_families[:DOCUMENTS][@DIGEST]", "specimens[:COPIES][@DIGEST]", corrections.NAME]
         raise InputError(f"{name}: no such data set; choose from {', '.join(names)}")
     _check_split(synthetic.Synthetic, name, split)
     builder = synthetic.Synthetic(name, split, data_dir)

@@ -9,6 +9,7 @@ from __future__ import annotations
 import functools
 import hashlib
 import random
+from collections.abc import Callable
 from pathlib import Path
 
 import jinja2
@@ -56,12 +57,21 @@ def specimen(layout: str, copy: int) -> Sample:
     return sample
 
 
+@functools.cache
+def _template(source: str) -> jinja2.Template:
+    def calling(name: str) -> Callable:
+        """A template is compiled once, so its filters find each document's values in its context."""
+        return jinja2.pass_context(lambda context, *arguments, **named: context[name](*arguments, **named))
+
+    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, finalize=calling("_show"))
+    environment.filters.update(show=calling("_show"), cash=calling("_cash"))
+    return environment.from_string(source)
+
+
 def filled(source: str, rng: random.Random) -> tuple[Sample, list[Piece]]:
     values = Values(rng)
-    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, finalize=values.show)
-    environment.filters.update(show=values.show, cash=values.cash)
     names = {name: getattr(values, name) for name in vars(Values) if not name.startswith("_")}
-    body = environment.from_string(source).render(names, exact=exact)
+    body = _template(source).render(names, exact=exact, _show=values.show, _cash=values.cash)
     html = f"<style>{(_FOLDER / 'base.css').read_text(encoding='utf-8')}</style>{body}"
     pdf, pieces = printed(_in_random_type(html, rng))
     is_bill = values.kinds != ["other"]
