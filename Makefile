@@ -1,18 +1,23 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
+INSTALL := $(BIN)/python -m pip install --quiet --no-compile --constraint constraints.txt --editable
 
-.PHONY: demo test lint
+# Python compiles and keeps only the modules that are imported, far fewer than pip would.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: demo dev test lint
 
 demo: $(VENV)/base-installed
 	$(BIN)/tabjax extract examples/invoice.pdf
 	$(BIN)/tabjax extract examples/invoice.pdf examples/report.pdf --format=json --overlay --output=out
 
-test: $(VENV)/dev-installed
-	$(BIN)/pytest -q --numprocesses=2 --dist=loadfile
+dev: $(VENV)/dev-installed
 
-lint: $(VENV)/dev-installed
+test: dev
+	$(BIN)/pytest -q --numprocesses=2 --dist=loadfile --no-loadscope-reorder
+
+lint: dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy

@@ -2,18 +2,12 @@
 
 from pathlib import Path
 
-import jax
 import nbclient
 import nbformat
-import numpy as np
 import pytest
 
 from tabjax import Document
-from tabjax.graphs.batching import padded_batch
-from tabjax.graphs.unified import page_graph
-from tabjax.models.unified import Unified
-from tabjax.models.weights import Weights, save_weights
-from tests.pages import grid_page, plain_cells
+from tests.networks import save_tiny_network
 
 FOLDER = Path(__file__).parents[1] / "colab"
 SETUP = """
@@ -31,7 +25,6 @@ def code_cells(path):
 @pytest.fixture
 def run_notebook(tmp_path, monkeypatch):
     """A function that runs a notebook between the code `before` and `after`, and returns its number of pictures."""
-    monkeypatch.setenv("JAX_DISABLE_MOST_OPTIMIZATIONS", "1")  # Nearly all of the time goes into compiling.
     monkeypatch.setenv("IPYTHONDIR", str(tmp_path / "ipython"))
     monkeypatch.delenv("MPLBACKEND", raising=False)
 
@@ -79,13 +72,7 @@ assert held_out.targets["labelled"].any()
 
 
 def test_finetune_and_sweep(run_notebook, tmp_path):
-    # Compiling the released network's training step would take most of the suite's time.
-    network = dict(width=32, layers="m", hidden=16, token_size=4)
-    batch = padded_batch([page_graph(grid_page(plain_cells(2, 2)), version=1)], 128, 2)
-    batch.nodes["partners"] = np.zeros((128, 1), np.int32)  # Without pairs, the pair head gets no parameters.
-    shapes, rng = jax.eval_shape(Unified(**network).init, jax.random.key(0), batch)["params"], np.random.default_rng(0)
-    params = jax.tree.map(lambda leaf: rng.normal(0, 0.1, leaf.shape), shapes)
-    save_weights(tmp_path / "tiny.npz", Weights("unified", network, params))
+    save_tiny_network(tmp_path / "tiny.npz")
     before = "import pathlib, tabjax.models.registry as registry\nregistry.RELEASED_WEIGHTS = pathlib.Path('tiny.npz')"
 
     small = dict(DOCUMENTS=1, STEPS=2, DATA="corrections", LEARNING_RATES=(1e-3,))

@@ -5,9 +5,7 @@ import re
 import shlex
 from pathlib import Path
 
-import jax
 import numpy as np
-import pytest
 
 from tabjax import datasets
 from tabjax.cli.main import main
@@ -18,13 +16,6 @@ PAGE = (Path(__file__).parents[1] / "docs" / "extending.md").read_text("utf-8")
 LAYER, JRAPH_EXAMPLE = re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL)
 COMMANDS = "".join(re.findall(r"```sh\n(.*?)```", PAGE, re.DOTALL)).splitlines()
 TINY = [f"--config.{setting}" for setting in ["steps=2", "batch_words=256", "validation=", "optimizer=sgd"]]
-
-
-@pytest.fixture(autouse=True)
-def quick_compilation():
-    jax.config.update("jax_disable_most_optimizations", True)
-    yield
-    jax.config.update("jax_disable_most_optimizations", False)
 
 
 def test_a_new_layer_is_trained_and_compared(tmp_path, monkeypatch, capsys):

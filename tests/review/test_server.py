@@ -9,6 +9,7 @@ import pytest
 from tabjax.cli.main import main
 from tabjax.review.server import make_app
 from tabjax.review.teaching import Teaching, taught_model
+from tests.networks import save_tiny_network
 from tests.review import desk
 
 HOME = "http://127.0.0.1:8123"
@@ -142,7 +143,7 @@ def test_a_confirmation_survives_a_kill_and_an_extraction(tmp_path):
     assert desk.stored(tmp_path, "a").confirmed and ",R-9," in (tmp_path / "all-invoices.csv").read_text()
 
 
-def test_teaching_trains_reports_and_reads_the_rest_again(folder):
+def test_teaching_trains_reports_and_reads_the_rest_again(folder, tmp_path):
     quick = [
         "steps=2",
         "data=corrections",
@@ -151,7 +152,7 @@ def test_teaching_trains_reports_and_reads_the_rest_again(folder):
         "kept_aside=0.5",
         "learning_rate=1e-9",
     ]
-    with desk.opened(folder, "unified") as (session, pages):
+    with desk.opened(folder, save_tiny_network(tmp_path / "tiny.npz")) as (session, pages):
         client, teaching = Client(session, pages), Teaching(session, pages, [f"--config.{text}" for text in quick])
         for name in "ac":
             seen = client.get(client.address(name)).json
