@@ -22,7 +22,6 @@ from tabjax.system.files import write_whole
 
 Box = tuple[float, float, float, float]
 _GENERIC_FONTS = {"sans-serif": "Roboto", "serif": "STIXGeneral", "monospace": "DejaVu Sans Mono"}
-_FLAGS = ["--disable-gpu", "--font-render-hinting=none"]  # Hinting would set the letters on whole pixels.
 
 
 class Piece(NamedTuple):
@@ -64,7 +63,7 @@ def _tab() -> Any:
     driver = sync_playwright().start()
     atexit.register(driver.stop)
     browser = driver.chromium.launch(
-        executable_path=program, args=_FLAGS, env={**os.environ, "FONTCONFIG_FILE": str(_font_settings())}
+        executable_path=program, args=["--disable-gpu"], env={**os.environ, "FONTCONFIG_FILE": str(_font_settings())}
     )
     return browser.new_page(offline=True)
 
