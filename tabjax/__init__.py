@@ -13,7 +13,7 @@ __all__ = ["Cell", "Document", "Field", "InputError", "LineItem", "Page", "Table
 
 
 def __getattr__(name: str) -> Any:
-    """Importing JAX takes a second, which `tabjax --help` and the readers should not pay."""
+    """The pipeline is slow to import, which `tabjax --help` and the readers should not pay."""
     if name not in ("extract", "extract_all"):
         raise AttributeError(f"module 'tabjax' has no attribute {name!r}")
     from tabjax import pipeline

@@ -19,6 +19,7 @@ from tabjax.decode.witnesses import Part, with_payment_codes, with_xml
 from tabjax.document import Box, Document, PageInfo
 from tabjax.errors import InputError
 from tabjax.geometry.upright import View, upright_views
+from tabjax.inference.scorer import load_scorer
 from tabjax.inference.scores import Scorer
 from tabjax.page import Page
 from tabjax.patterns import Saout
@@ -171,8 +172,6 @@ def load_model(model: str | os.PathLike[str]) -> Scorer | Saout:
     name, _, strategy = str(model).partition(":")
     if name == "saout":
         return Saout(strategy or "auto")
-    from tabjax.inference.scorer import load_scorer  # Saout's method does without JAX.
-
     return load_scorer(model)
 
 

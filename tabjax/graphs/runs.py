@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
-import jraph
 import numpy as np
 from jaxtyping import Float, Int
 
@@ -13,9 +13,14 @@ from tabjax.geometry.boxes import OUTWARD, text_height
 from tabjax.geometry.neighbours import N_SLOTS, phrase_ends
 from tabjax.graphs.text import AMOUNT_FLAG, N_TOKENS, SHAPE_TOKENS
 from tabjax.graphs.unified_1 import BOX
+from tabjax.graphs.word_graph import WordGraph
 from tabjax.page import Page
 
+if TYPE_CHECKING:
+    import jraph
+
 N_LANDMARKS = 6
+PADDED_RUNS = (64, 128, 256)
 
 _RUN_GAP = 1.5  # In text heights. Typewriters leave wide spaces, and OCR draws its boxes around the ink.
 _RUN_TOKENS = 48
@@ -25,15 +30,19 @@ _VERTICAL = np.array([False, True, False, True])
 _USUAL_WIDTH = 75  # Of a page, in text heights.
 
 
-def word_runs(word_graph: jraph.GraphsTuple) -> Int[np.ndarray, " word"]:
+def word_runs(word_graph: WordGraph | jraph.GraphsTuple) -> Int[np.ndarray, " word"]:
     """The index of each word's run."""
     first, _ = phrase_ends(word_graph.nodes["layout"][:, BOX], word_graph.senders.reshape(-1, N_SLOTS), gap=_RUN_GAP)
     return np.unique(first, return_inverse=True)[1]
 
 
 def run_graph(page: Page, word_graph: jraph.GraphsTuple, runs: Int[np.ndarray, " word"]) -> jraph.GraphsTuple:
+    return edgeless(run_nodes(page, word_graph.nodes, runs))
+
+
+def run_nodes(page: Page, words: dict[str, np.ndarray], runs: Int[np.ndarray, " word"]) -> dict[str, np.ndarray]:
     """Lengths are in text heights. The edges are implied, so time and memory grow with the square of the runs."""
-    unit, words = text_height(page.boxes), word_graph.nodes
+    unit = text_height(page.boxes)
     word_boxes = words["layout"][:, BOX]
     order, n_words = np.lexsort((word_boxes[:, 0], runs)), np.bincount(runs)
     starts = np.cumsum(n_words) - n_words
@@ -65,16 +74,20 @@ def run_graph(page: Page, word_graph: jraph.GraphsTuple, runs: Int[np.ndarray, "
         "n_words": n_words,
     }
     nodes = {name: array.astype(np.float32) for name, array in floats.items()}
-    return edgeless({**nodes, "tokens": _tokens(np.split(words["tokens"][order], starts[1:]))})
+    return {**nodes, "tokens": _tokens(np.split(words["tokens"][order], starts[1:]))}
 
 
 def edgeless(nodes: dict[str, np.ndarray]) -> jraph.GraphsTuple:
+    import jraph  # With it comes JAX, which extraction does without.
+
     none = np.zeros(0, np.int32)
     return jraph.GraphsTuple(nodes, None, none, none, None, np.array([len(nodes["boxes"])]), np.array([0]))
 
 
 def padded_pages(graphs: Sequence[jraph.GraphsTuple], size: int) -> jraph.GraphsTuple:
     """Each page is followed by its own padding graph, so that nodes reshape to [page, size]."""
+    import jraph
+
     return jraph.batch_np([jraph.pad_with_graphs(graph, size, 0) for graph in graphs])
 
 

@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
-import jraph
+from typing import TYPE_CHECKING
+
 import numpy as np
 from jaxtyping import Float, Int
 
 from tabjax.geometry import walls
 from tabjax.geometry.boxes import text_height
 from tabjax.geometry.grids import grid_of, ruled_grids
-from tabjax.geometry.neighbours import AFTER, BEFORE, DOWN, DOWN_TWICE, N_SLOTS, UP, UP_TWICE
+from tabjax.geometry.neighbours import AFTER, BEFORE, DOWN, DOWN_TWICE, UP, UP_TWICE
 from tabjax.graphs import unified_1
 from tabjax.graphs.figures import figure_features
 from tabjax.graphs.meanings import meanings
 from tabjax.graphs.unified_1 import BOX, RULES
+from tabjax.graphs.word_graph import WordGraph
 from tabjax.page import Page
+
+if TYPE_CHECKING:
+    import jraph
 
 VERSION = 2
 NEAR_SLOTS = (*range(UP_TWICE), BEFORE, AFTER)  # A itself.
@@ -25,11 +30,15 @@ GRID = 18  # The column of a node's "layout" that tells the ruled grids of a pag
 
 def page_graph(page: Page, version: int = VERSION) -> jraph.GraphsTuple:
     """One node a word and equally many incoming edges for each, grouped by receiver. The page must have a word."""
-    graph = unified_1.page_graph(page)
+    return word_graph(page, version).graphs_tuple()
+
+
+def word_graph(page: Page, version: int = VERSION) -> WordGraph:
+    graph = unified_1.word_graph(page)
     if version == 1:
         return graph
     nodes, boxes = graph.nodes, graph.nodes["layout"][:, BOX]
-    neighbours = with_powers(graph.senders.reshape(-1, N_SLOTS))
+    neighbours = with_powers(graph.senders)
     grids, in_grid = _grid_features(page, nodes["layout"])
     features = [nodes["features"], figure_features(page.texts, boxes), in_grid, _line_features(boxes, nodes["layout"])]
     added = {
@@ -37,12 +46,7 @@ def page_graph(page: Page, version: int = VERSION) -> jraph.GraphsTuple:
         "meanings": meanings(page.texts),
         "layout": np.column_stack([nodes["layout"], grids + 1]).astype(np.float32),
     }
-    return graph._replace(
-        nodes=nodes | added,
-        senders=neighbours.ravel(),
-        receivers=np.repeat(np.arange(len(page), dtype=np.int32), neighbours.shape[1]),
-        n_edge=np.array([neighbours.size], np.int32),
-    )
+    return WordGraph(nodes | added, neighbours)
 
 
 def with_powers(neighbours: Int[np.ndarray, "word slot"]) -> Int[np.ndarray, "word more"]:

@@ -6,16 +6,20 @@ Frozen, with text.py and what it uses of geometry/: stored weights depend on eve
 from __future__ import annotations
 
 import math
+from typing import TYPE_CHECKING
 
-import jraph
 import numpy as np
 from jaxtyping import Float, Int
 
 from tabjax.geometry import walls
 from tabjax.geometry.boxes import text_height
-from tabjax.geometry.neighbours import N_SLOTS, RIGHT, neighbour_table, phrase_ends
+from tabjax.geometry.neighbours import RIGHT, neighbour_table, phrase_ends
 from tabjax.graphs.text import text_features
+from tabjax.graphs.word_graph import WordGraph
 from tabjax.page import Page
+
+if TYPE_CHECKING:
+    import jraph
 
 WINDOW = 128  # Words that attend to each other. A fixed size keeps attention linear in the page.
 
@@ -26,7 +30,11 @@ BOX, PHRASE, RULES, FILLS, OVERLINE, UNDERLINE = (
 
 
 def page_graph(page: Page) -> jraph.GraphsTuple:
-    """One node a word and N_SLOTS incoming edges a node, grouped by receiver. The page must have a word."""
+    return word_graph(page).graphs_tuple()
+
+
+def word_graph(page: Page) -> WordGraph:
+    """One node a word and N_SLOTS incoming edges a node. The page must have a word."""
     unit = text_height(page.boxes)
     boxes = page.boxes.astype(float) / unit
     centres = (boxes[:, :2] + boxes[:, 2:]) / 2
@@ -52,22 +60,13 @@ def page_graph(page: Page) -> jraph.GraphsTuple:
     layout = np.hstack(
         [boxes, phrases, rule_walls[..., 0], fill_walls[..., 0], rule_walls[:, 1, 1:], rule_walls[:, 3, 1:]]
     )
-    n_words = len(page)
     nodes = {
         "features": features.astype(np.float32),
         "tokens": tokens,
         "layout": layout.astype(np.float32),
         "seats": _window_seats(centres, phrases),
     }
-    return jraph.GraphsTuple(
-        nodes=nodes,
-        edges=None,
-        senders=neighbours.ravel().astype(np.int32),
-        receivers=np.repeat(np.arange(n_words, dtype=np.int32), N_SLOTS),
-        globals=None,
-        n_node=np.array([n_words], np.int32),
-        n_edge=np.array([n_words * N_SLOTS], np.int32),
-    )
+    return WordGraph(nodes, neighbours.astype(np.int32))
 
 
 def n_windows(n_words: int) -> int:

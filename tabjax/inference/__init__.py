@@ -1,1 +1,1 @@
-"""A model made ready to run: compiled code, precision, the pair head and Scores."""
+"""A model made ready to run: the engines, compiled code, the pair head and Scores."""

@@ -1,7 +1,7 @@
 """The pair head of `unified` for extraction.
 
-Decoders ask about a few pairs at a time and wait for the answer. In JAX each question would queue behind the network's
-run on the next page, so these three small products are done in NumPy. A test holds them to `Unified.relate`.
+Decoders ask about a few pairs at a time and wait for the answer, so these three small products are done in NumPy
+whichever engine runs the network. A test holds them to `Unified.relate`.
 """
 
 from __future__ import annotations
@@ -11,9 +11,10 @@ from collections.abc import Sequence
 import numpy as np
 from jaxtyping import Float, Int
 
+from tabjax.inference.numpy_layers import sigmoid
 from tabjax.models.geometry import pair_geometry
 
-_BLOCK = 64  # Rows of one product: too few for BLAS to take the core that the network is using.
+_BLOCK = 64  # Rows of one product: too few for BLAS to share among threads.
 _PAIRS_AT_ONCE = 2048
 
 
@@ -37,7 +38,3 @@ def relations(
         hidden = np.maximum(hidden, 0, out=hidden) @ of_hidden
         logits[start : start + first.size] = (np.maximum(hidden, 0, out=hidden) @ of_head).reshape(first.size, -1)
     return sigmoid((logits[: len(pairs)] + logits[len(pairs) : 2 * len(pairs)]) / 2)
-
-
-def sigmoid(logits: np.ndarray) -> np.ndarray:
-    return (1 + np.tanh(logits / 2)) / 2

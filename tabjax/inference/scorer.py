@@ -7,24 +7,22 @@ import functools
 import os
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-import jax
-import jraph
 import numpy as np
 
 from tabjax.errors import InputError
 from tabjax.geometry.boxes import text_height
 from tabjax.geometry.neighbours import N_SLOTS
 from tabjax.geometry.upright import View
-from tabjax.graphs.batching import bucket_size, padded_batch
-from tabjax.graphs.unified import page_graph
-from tabjax.graphs.unified_1 import WINDOW
-from tabjax.inference.networks import kept_network, softmax
-from tabjax.inference.pairs import relations, sigmoid
+from tabjax.graphs.unified import word_graph
+from tabjax.graphs.word_graph import WordGraph
+from tabjax.inference.engines import chosen_engine, network_of
+from tabjax.inference.numpy_layers import sigmoid, softmax
+from tabjax.inference.pairs import relations
 from tabjax.inference.region_scorer import RegionScorer
 from tabjax.inference.scores import Scores
-from tabjax.models.registry import REGIONS_SUFFIX, weights_path
+from tabjax.models.registry import REGIONS_SUFFIX, RELEASED_WEIGHTS, weights_path
 from tabjax.models.weights import Weights, load_weights
 from tabjax.page import Page
 
@@ -42,18 +40,18 @@ def _scorer(path: Path, _modified: int) -> UnifiedScorer:
     if weights.model != "unified":
         raise InputError(f"{path}: a {weights.model} model finds no table structure; use it with tabjax evaluate")
     regions = path.with_suffix(REGIONS_SUFFIX)
-    return UnifiedScorer(weights, regions if regions.is_file() else None)
+    return UnifiedScorer(weights, regions if regions.is_file() else None, path == RELEASED_WEIGHTS.resolve())
 
 
 class Prepared(NamedTuple):
     view: View
-    graph: jraph.GraphsTuple
-    batch: jraph.GraphsTuple
+    graph: WordGraph
 
 
 class UnifiedScorer:
-    def __init__(self, weights: Weights, region_weights: Path | None = None) -> None:
-        self._words, self._variables = kept_network("unified", weights.network, weights.params)
+    def __init__(self, weights: Weights, region_weights: Path | None = None, released: bool = False) -> None:
+        self.engine, self._released = chosen_engine(weights, released), released
+        self._network = network_of(weights, self.engine)
         self._region_weights, self._version = region_weights, weights.network.get("version", 1)
         self._pair_kernels = [weights.params[f"pair_{name}"]["kernel"] for name in ("geometry", "hidden", "head")]
 
@@ -62,7 +60,7 @@ class UnifiedScorer:
         return self.started(self.prepared(View(page)))()
 
     def scored(self, views: Iterable[View]) -> Iterator[tuple[View, Scores]]:
-        """While the network runs on one view, the caller decodes the one before, and the next is read."""
+        """While JAX runs the network on one view, the caller decodes the one before, and the next is read."""
         running = None
         for prepared in map(self.prepared, views):
             earlier, running = running, (prepared.view, self.started(prepared))
@@ -84,23 +82,23 @@ class UnifiedScorer:
         weights = load_weights(self._region_weights)
         if weights.model != "regions":
             raise InputError(f"{self._region_weights}: holds a {weights.model} model, not a region network")
-        return RegionScorer(weights)
+        return RegionScorer(weights, self._released)
 
     def warm_up(self, n_words: int) -> None:
         """Compiles the code for pages of this many words, or loads it."""
-        size, word = bucket_size(n_words), Page(1, 1, ("word",), np.array([[0, 0, 1, 1]], np.float32))
-        self._words(self._variables, padded_batch([page_graph(word, self._version)], size, size // WINDOW))
+        if self.engine == "jax":
+            boxes = np.arange(n_words, dtype=np.float32)[:, None] * (0, 2, 0, 2) + (0, 0, 1, 1)
+            self.scores(Page(1, 2 * n_words, ("word",) * n_words, boxes.astype(np.float32)))
 
     def prepared(self, view: View) -> Prepared:
-        graph, n_nodes = page_graph(view.page, self._version), bucket_size(len(view.page))
-        return Prepared(view, graph, padded_batch([graph], n_nodes, n_nodes // WINDOW))
+        return Prepared(view, word_graph(view.page, self._version))
 
     def started(self, prepared: Prepared) -> Callable[[], Scores]:
         """JAX runs the network in the background. Calling the result waits for it."""
-        outputs = self._words(self._variables, prepared.batch)
+        outputs = self._network(prepared.graph)
         return functools.partial(self._scores, prepared.view.page, prepared.graph, outputs)
 
-    def _scores(self, page: Page, graph: jraph.GraphsTuple, outputs: dict[str, jax.Array]) -> Scores:
+    def _scores(self, page: Page, graph: WordGraph, outputs: dict[str, Any]) -> Scores:
         logits = {name: np.asarray(array)[: len(page)] for name, array in outputs.items()}
         reach = np.sinh(np.clip(logits["region_reach"], -2, 7)) * text_height(page.boxes)
         return Scores(
@@ -112,7 +110,7 @@ class UnifiedScorer:
             item_roles=softmax(logits["item_roles"]),
             regions=softmax(logits["regions"]),
             region_boxes=page.boxes + reach * (-1, -1, 1, 1),
-            neighbours=graph.senders.reshape(len(page), -1)[:, :N_SLOTS].astype(int),
+            neighbours=graph.senders[:, :N_SLOTS].astype(int),
             relate=functools.partial(
                 relations, self._pair_kernels, logits["as_first"], logits["as_second"], graph.nodes["layout"]
             ),

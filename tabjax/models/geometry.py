@@ -1,20 +1,21 @@
-"""How two words lie to each other, from their layout rows (see graphs.unified), and how two runs do."""
+"""How two words lie to each other, from their layout rows, and how two runs do. For JAX or NumPy."""
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import jax
-import jax.numpy as jnp
-from jaxtyping import Array, ArrayLike, Float
+from jaxtyping import Float
 
 from tabjax.geometry.walls import FAR
 from tabjax.graphs.unified import GRID
 from tabjax.graphs.unified_1 import BOX, FILLS, OVERLINE, PHRASE, RULES, UNDERLINE
 
+if TYPE_CHECKING:
+    from jaxtyping import ArrayLike
+
 
 def pair_geometry(own: Float[ArrayLike, "... layout"], other: Float[ArrayLike, "... layout"]) -> Any:
-    """Offsets, gaps, alignment, and the rules and fill edges between the two, on the last axis. For JAX or NumPy."""
+    """Offsets, gaps, alignment, and the rules and fill edges between the two, on the last axis."""
     xp = _library(own)
     a, b = xp.moveaxis(own, -1, 0), xp.moveaxis(other, -1, 0)
     dx0, dy0, dx1, dy1, phrase_dx0, phrase_dx1 = b[: PHRASE.stop] - a[: PHRASE.stop]
@@ -41,30 +42,30 @@ def pair_geometry(own: Float[ArrayLike, "... layout"], other: Float[ArrayLike, "
     return xp.moveaxis(xp.array(features, a.dtype), 0, -1)
 
 
-def attention_bias(
-    layout: Float[Array, "window seat layout"], in_columns: bool
-) -> Float[Array, "window head seat seat"]:
-    """Each head's leaning. It is fixed, because learning it would cost as much as the attention itself."""
-    columns = jnp.moveaxis(layout, -1, 0)
+def attention_bias(layout: Float[ArrayLike, "window seat layout"], in_columns: bool) -> Any:
+    """Each head's leaning, as [window, head, seat, seat]. Learning it would cost as much as the attention itself."""
+    xp = _library(layout)
+    columns = xp.moveaxis(layout, -1, 0)
     a, b = columns[..., :, None], columns[..., None, :]
     dy = (b[1] + b[3] - a[1] - a[3]) / 2
-    phrase_gap = jnp.maximum(_gap(*a[PHRASE], *b[PHRASE]), 0)
+    phrase_gap = xp.maximum(_gap(*a[PHRASE], *b[PHRASE]), 0)
     if in_columns:
         off_column = _squashed(phrase_gap, 0.5)
-        misaligned = 1 - _aligned(jnp.minimum(*jnp.abs(b[PHRASE] - a[PHRASE])), 0.3)
+        misaligned = 1 - _aligned(xp.minimum(*xp.abs(b[PHRASE] - a[PHRASE])), 0.3)
         distances = [off_column + (dy > -0.5), off_column + (dy < 0.5), misaligned]
     else:
-        off_line = 1 - _aligned(dy, 0.6)
-        nearby = _squashed(jnp.abs(dy) + phrase_gap / 4, 3)
-        distances = [off_line + (b[0] > a[0]) / 2, off_line + (b[0] < a[0]) / 2, nearby]
-    return -6 * jnp.stack([*distances, jnp.full_like(dy, 0.5)], 1)
+        off_line, half = 1 - _aligned(dy, 0.6), xp.float32(0.5)
+        nearby = _squashed(xp.abs(dy) + phrase_gap / 4, 3)
+        distances = [off_line + (b[0] > a[0]) * half, off_line + (b[0] < a[0]) * half, nearby]
+    return -6 * xp.stack([*distances, xp.full_like(dy, 0.5)], 1)
 
 
 def run_geometry(
-    boxes: Float[Array, "page run 4"], walls: Float[Array, "page run 4"], room: Float[Array, "page run 8"]
-) -> tuple[Float[Array, "page run other feature"], Float[Array, "head page run other"]]:
-    """How every two runs lie to each other (see graphs.runs), and the leaning that each head starts with."""
-    a, (left, top, right, bottom), room = (jnp.moveaxis(array, -1, 0)[..., None] for array in (boxes, walls, room))
+    boxes: Float[ArrayLike, "... run 4"], walls: Float[ArrayLike, "... run 4"], room: Float[ArrayLike, "... run 8"]
+) -> tuple[Any, Any]:
+    """How every two runs lie to each other, as [..., run, other, feature], and each head's first leaning."""
+    xp = _library(boxes)
+    a, (left, top, right, bottom), room = (xp.moveaxis(array, -1, 0)[..., None] for array in (boxes, walls, room))
     b = a.mT
     dx0, dy0, dx1, dy1 = b - a
     dx, dy, x, y = (dx0 + dx1) / 2, (dy0 + dy1) / 2, (b[0] + b[2]) / 2, (b[1] + b[3]) / 2
@@ -79,22 +80,22 @@ def run_geometry(
         *(_aligned(gap - free, 0.6) for gap, free in ((above, room[1]), (below, room[3]))),
         *(_aligned(gap - free, 0.6) * (x_gap < 0) for gap, free in ((above, room[5]), (below, room[7]))),
     ]
-    leanings = [-3 * (far_across + far_down), 4 * on_line, -4 * far_down, jnp.zeros_like(dy)]
-    return jnp.moveaxis(jnp.array(features, boxes.dtype), 0, -1), jnp.stack(leanings)
+    leanings = [-3 * (far_across + far_down), 4 * on_line, -4 * far_down, xp.zeros_like(dy)]
+    return xp.moveaxis(xp.array(features, a.dtype), 0, -1), xp.stack(leanings)
 
 
 def _library(array: Any) -> Any:
     return array.__array_namespace__()
 
 
-def _gap(start: jax.Array, end: jax.Array, other_start: jax.Array, other_end: jax.Array) -> jax.Array:
+def _gap(start: Any, end: Any, other_start: Any, other_end: Any) -> Any:
     """Negative where the intervals overlap."""
     return _library(start).maximum(other_start - end, start - other_end)
 
 
-def _squashed(offset: jax.Array, scale: float) -> jax.Array:
+def _squashed(offset: Any, scale: float) -> Any:
     return offset / (abs(offset) + scale)
 
 
-def _aligned(offset: jax.Array, tolerance: float) -> jax.Array:
+def _aligned(offset: Any, tolerance: float) -> Any:
     return 1 / (1 + (offset / tolerance) ** 2)

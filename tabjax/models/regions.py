@@ -16,14 +16,12 @@ from jaxtyping import Array, Float
 
 from tabjax.geometry.boxes import OUTWARD
 from tabjax.graphs.runs import N_LANDMARKS
+from tabjax.models.constants import EXCLUDED, REGION_HEAD_SIZE, REGION_HEADS
 from tabjax.models.geometry import run_geometry
 from tabjax.models.layers import FeedForward, Linear, kept_updates, normalised, rows
 from tabjax.page import REGION_KINDS
 
-EXCLUDED = -1e4  # A logit that rules a pair out.
-
-_HEADS = 4  # Also one for each side of a region.
-_HEAD_SIZE, _EDGE_SIZE, _TOKEN_SIZE = 16, 16, 32
+_EDGE_SIZE, _TOKEN_SIZE = 16, 32
 _VOCABULARY = 2**12
 _SKIP_RATE = 0.15
 
@@ -70,12 +68,12 @@ class _Member(nn.Module):
         states = linear(self.width, biased=True)(jnp.concatenate([nodes["features"], text, source], -1))
 
         edges = jnp.concatenate([nn.relu(Linear(_EDGE_SIZE, biased=True)(geometry)), geometry], -1)
-        learnt = 3 * jnp.moveaxis(Linear((self.layers + 1) * _HEADS)(edges), -1, 0)
+        learnt = 3 * jnp.moveaxis(Linear((self.layers + 1) * REGION_HEADS)(edges), -1, 0)
         padding = jnp.where(nodes["n_words"] > 0, 0, EXCLUDED)[None, :, None]
         *biases, bound_bias = jnp.split(learnt + padding, self.layers + 1)
         kept = kept_updates(self, (self.layers, 2, *states.shape[:2], 1), _SKIP_RATE)
         for bias, (keeps_attention, keeps_feed) in zip(biases, kept, strict=True):
-            queries, keys, values = _in_heads(linear(3 * _HEADS * _HEAD_SIZE)(normalised(states)))
+            queries, keys, values = _in_heads(linear(3 * REGION_HEADS * REGION_HEAD_SIZE)(normalised(states)))
             mixed = nn.softmax(_similarities(queries, keys) + bias + leanings) @ values
             mixed = jnp.moveaxis(mixed, 0, 2).reshape(*states.shape[:2], -1)
             states += linear(self.width, zero_start=True)(mixed) * keeps_attention
@@ -84,7 +82,7 @@ class _Member(nn.Module):
 
         reach = jnp.moveaxis(nodes["boxes"] * OUTWARD[None, None], -1, 0)
         further_out = reach[:, :, None] >= reach[..., None] - 1.01  # A bound may fall short by a text height.
-        bounds = _similarities(*_in_heads(linear(2 * _HEADS * _HEAD_SIZE)(states))) + bound_bias
+        bounds = _similarities(*_in_heads(linear(2 * REGION_HEADS * REGION_HEAD_SIZE)(states))) + bound_bias
         margins = Linear(4 * N_LANDMARKS * 4, zero_start=True, biased=True, name="margin_head")(states)
         return {
             "kinds": Linear(len(REGION_KINDS), zero_start=True, biased=True, name="kind_head")(states),
@@ -94,11 +92,11 @@ class _Member(nn.Module):
 
 
 def _in_heads(states: Float[Array, "page run width"]) -> Float[Array, "part head page run size"]:
-    return states.reshape(*states.shape[:2], -1, _HEADS, _HEAD_SIZE).transpose(2, 3, 0, 1, 4)
+    return states.reshape(*states.shape[:2], -1, REGION_HEADS, REGION_HEAD_SIZE).transpose(2, 3, 0, 1, 4)
 
 
 def _similarities(queries: jax.Array, keys: jax.Array) -> Float[Array, "head page run other"]:
-    return queries @ keys.mT * _HEAD_SIZE**-0.5
+    return queries @ keys.mT * REGION_HEAD_SIZE**-0.5
 
 
 def _margins(logits: jax.Array, landmarks: Float[Array, "page run side landmark"]) -> dict[str, jax.Array]:

@@ -16,30 +16,20 @@ from tabjax.errors import InputError
 from tabjax.geometry.neighbours import N_SLOTS
 from tabjax.graphs.text import VOCABULARY
 from tabjax.graphs.unified import NEAR_SLOTS, POWER_SLOTS
+from tabjax.models.constants import FIELD_LOG_ODDS, LAYERS, POWERS, WORD_HEADS
 from tabjax.models.geometry import attention_bias, pair_geometry
 from tabjax.models.layers import FeedForward, Linear, Messages, WindowAttention, kept_updates, normalised, rows
-from tabjax.page import DOCUMENT_KINDS, FIELD_NAMES, ITEM_ROLES, REGION_KINDS, RELATIONS
+from tabjax.page import DOCUMENT_KINDS, RELATIONS
 
-WORD_HEADS = {
-    "table": 1,
-    "header": 1,
-    "line_items": 1,
-    "spans": 2,
-    "fields": len(FIELD_NAMES),
-    "item_roles": len(ITEM_ROLES) + 1,
-    "regions": len(REGION_KINDS),
-    "region_reach": 4,  # asinh of the distance, in text heights, from each side of the word to its region's.
-}
 # More letters for `layers`. Each module gets the batch with the words' states as its nodes, and returns their update.
 GRAPH_LAYERS: dict[str, Callable[[], nn.Module]] = {}
 _SKIP_RATE = 0.06
-_FIELD_LOG_ODDS = -5.0  # That a word is a given field, before any training.
 
 
 class Unified(nn.Module):
     width: int = 128
     # One letter a layer: m passes messages, b and c attend within bands and columns of the page, f feeds forward.
-    layers: str = "mfmbfmcfmfmbfmf"
+    layers: str = LAYERS
     message_size: int = 32
     hidden: int = 256
     head_size: int = 16
@@ -47,7 +37,7 @@ class Unified(nn.Module):
     pair_size: int = 64
     precision: str = "float32"
     version: int = 1  # The weights format. Stored settings that name none are of format 1, which ignores the rest.
-    powers: str = "248"  # Besides A, the message layers take turns over these powers of it.
+    powers: str = POWERS  # Besides A, the message layers take turns over these powers of it.
     learned_adjacency: bool = True
 
     def setup(self) -> None:
@@ -78,7 +68,7 @@ class Unified(nn.Module):
             outputs[name] = logits[:, start : start + size]
             start += size
         if self.version > 1:
-            outputs["fields"] += _FIELD_LOG_ODDS
+            outputs["fields"] += FIELD_LOG_ODDS
             outputs["kinds"] = _pooled(self.kind_head(states), graph)
         outputs["as_first"], outputs["as_second"] = jnp.split(self.pair_input(states), 2, axis=1)
         if "partners" in graph.nodes:

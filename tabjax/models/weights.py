@@ -8,6 +8,7 @@ import json
 import os
 import zipfile
 import zlib
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -29,13 +30,8 @@ class Weights:
 
 
 def save_weights(path: str | Path, weights: Weights, dtype: type = np.float32) -> None:
-    from flax import traverse_util
-
     header = {key: value for key, value in vars(weights).items() if key != "params"}
-    arrays: dict[str, Any] = {
-        name: np.asarray(array).astype(dtype)
-        for name, array in traverse_util.flatten_dict(weights.params, sep="/").items()
-    }
+    arrays: dict[str, Any] = {name: np.asarray(array).astype(dtype) for name, array in _flat(weights.params)}
     version = weights.network.get("version", 1)
     arrays[_HEADER] = np.frombuffer(json.dumps({"format_version": version, **header}).encode(), np.uint8)
     partial = Path(f"{path}.partial")
@@ -59,8 +55,13 @@ def load_weights(path: str | Path) -> Weights:
     return Weights(params=_nested(arrays), **header)
 
 
+def _flat(params: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for name, value in params.items():
+        yield from _flat(value, f"{prefix}{name}/") if isinstance(value, Mapping) else [(prefix + name, value)]
+
+
 def _nested(arrays: dict[str, np.ndarray]) -> dict[str, Any]:
-    """Written out, since extraction starts sooner without importing Flax."""
+    """Written out, since extraction does without Flax."""
     params: dict[str, Any] = {}
     for name, array in arrays.items():
         *modules, leaf = name.split("/")

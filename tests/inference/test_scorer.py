@@ -14,8 +14,8 @@ from tabjax.pipeline import load_model
 from tests.pages import grid_page, plain_cells
 
 
-@pytest.mark.parametrize(("precision", "tolerance"), [("float32", 1e-3), ("bfloat16", 0.05)])
-def test_scores_are_those_of_the_module_that_was_trained(monkeypatch, precision, tolerance):
+@pytest.mark.parametrize(("engine", "precision", "tolerance"), [("numpy", "float32", 1e-4), ("jax", "bfloat16", 0.05)])
+def test_scores_are_those_of_the_module_that_was_trained(monkeypatch, engine, precision, tolerance):
     page, weights = grid_page(plain_cells(12, 4)), load_weights(RELEASED_WEIGHTS)
     words, graph = np.arange(len(page)), page_graph(page)
     graph.nodes["partners"] = (words[None] - words[:, None]).astype(np.int32)
@@ -25,6 +25,7 @@ def test_scores_are_those_of_the_module_that_was_trained(monkeypatch, precision,
     expected = jax.nn.sigmoid((logits + logits.swapaxes(0, 1)) / 2).reshape(len(page) ** 2, -1)
 
     monkeypatch.setenv("TABJAX_PRECISION", precision)
+    monkeypatch.setenv("TABJAX_ENGINE", engine)
     scores = UnifiedScorer(weights).scores(page)
     assert expected.std() > 0.2
     np.testing.assert_allclose(scores.relate(np.argwhere(np.ones((len(page),) * 2))), expected, atol=tolerance)
