@@ -24,6 +24,7 @@ from absl import app, flags
 
 from tabjax.cli.console import say
 from tabjax.errors import InputError, MissingExtraError
+from tabjax.system.memory import keep_freed_memory
 
 FAILED, WRONG_USAGE = 1, 2
 INTERRUPTED, BROKEN_PIPE = 130, 141  # What a shell reports for SIGINT and SIGPIPE.
@@ -150,9 +151,10 @@ def _dispatch(words: Sequence[str]) -> int:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Runs the command line `argv`, given without the program's name, and returns the exit status."""
-    if argv is None:  # The process is ours. Importing JAX and exiting are quicker with fewer searches for garbage.
+    if argv is None:  # The process is ours. Importing and exiting are quicker with fewer searches for garbage.
         gc.set_threshold(50_000)
         atexit.register(gc.freeze)
+        keep_freed_memory()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # A terminal may lack a document's characters.
     try:

@@ -10,12 +10,13 @@ from jaxtyping import Float, Int
 from tabjax.geometry.visibility import distinct
 
 _SUREST = 6.0
+_ENDS_AT_ONCE = 128  # Of `segments`, whose table of gains would otherwise grow with the square of the ranks.
 
 
 def log_odds(probabilities: np.ndarray) -> np.ndarray:
     """Capped, so that a few sure mistakes cannot outvote the rest."""
-    clipped = np.clip(probabilities.astype(float), 1e-6, 1 - 1e-6)
-    return np.clip(np.log(clipped / (1 - clipped)), -_SUREST, _SUREST)
+    clipped = np.minimum(np.maximum(probabilities.astype(float), 1e-6), 1 - 1e-6)
+    return np.minimum(np.maximum(np.log(clipped / (1 - clipped)), -_SUREST), _SUREST)
 
 
 def distinct_pairs(first: np.ndarray, second: np.ndarray) -> Int[np.ndarray, "pair 2"]:
@@ -27,8 +28,9 @@ def distinct_pairs(first: np.ndarray, second: np.ndarray) -> Int[np.ndarray, "pa
 
 def members(groups: Int[np.ndarray, " thing"]) -> list[Int[np.ndarray, " member"]]:
     """The things of each group that has any, in order of the groups."""
-    order = np.argsort(groups, kind="stable")
-    bounds = [0, *(np.flatnonzero(np.diff(groups[order])) + 1).tolist(), len(groups)]
+    order = groups.argsort(kind="stable")
+    ordered = groups[order]
+    bounds = [0, *((ordered[1:] != ordered[:-1]).nonzero()[0] + 1).tolist(), len(groups)]
     return [order[start:end] for start, end in itertools.pairwise(bounds)] if len(groups) else []
 
 
@@ -38,9 +40,10 @@ def clusters(
     """Average linkage: in each round every cluster joins the one it likes best, if it likes any."""
     groups = np.arange(n_things)
     while True:
-        ends = np.sort(groups[pairs], axis=1)
-        between = ends[:, 0] != ends[:, 1]
-        keys, link = np.unique(ends[between] @ (n_things, 1), return_inverse=True)
+        first, second = groups[pairs.T]
+        between = first != second
+        both = np.minimum(first, second) * n_things + np.maximum(first, second)
+        keys, link = np.unique(both[between], return_inverse=True)
         # One imagined neutral pair makes a broad contact beat a lone pair.
         liking = np.bincount(link, odds[between]) / (np.bincount(link) + 1) if len(keys) else np.zeros(0)
         if not (liking > 0).any():
@@ -68,20 +71,19 @@ def segments(
     Things of one rank stay together. Exact, by dynamic programming.
     """
     n_ranks = int(ranks.max()) + 1
-    low, high = np.sort(ranks[pairs], axis=1).T
-    order = np.argsort(high, kind="stable")
-    low, odds, bounds = low[order], odds[order], np.searchsorted(high[order], np.arange(n_ranks + 1)).tolist()
+    low, high = np.minimum(*ranks[pairs.T]), np.maximum(*ranks[pairs.T])
     # value[start]: the best total so far, given that the last run began at `start`.
     value, starts, best = np.zeros(n_ranks), [], 0.0
-    for end in range(n_ranks):
-        value[end] = best - cut_cost
-        arriving = slice(bounds[end], bounds[end + 1])
-        first = int(low[arriving].min(initial=end))
-        gains = np.bincount(low[arriving] - first, odds[arriving], end + 1 - first)[::-1].cumsum()[::-1]
-        value[first : end + 1] += gains
-        value[:first] += gains[0]
-        starts.append(int(value[: end + 1].argmax()))
-        best = value[starts[-1]]
+    for first in range(0, n_ranks, _ENDS_AT_ONCE):
+        stop = min(first + _ENDS_AT_ONCE, n_ranks)
+        arriving = (high >= first) & (high < stop)
+        totals = np.bincount(((high - first) * stop + low)[arriving], odds[arriving], (stop - first) * stop)
+        for end, gains in enumerate(totals.reshape(-1, stop)[:, ::-1].cumsum(1)[:, ::-1], first):
+            value[end] = best - cut_cost
+            so_far = value[: end + 1]
+            so_far += gains[: end + 1]
+            starts.append(int(so_far.argmax()))
+            best = value[starts[-1]]
     begins, end = np.zeros(n_ranks, int), n_ranks
     while end:
         end = starts[end - 1]

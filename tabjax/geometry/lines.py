@@ -12,7 +12,10 @@ from tabjax.page import Page
 
 def text_lines(boxes: Float[np.ndarray, "word 4"]) -> list[Int[np.ndarray, " member"]]:
     """Word indices line by line from the top, each line from the left."""
-    rows = boxes.tolist()
+    return [np.array(line) for line in _lines(boxes.tolist())]
+
+
+def _lines(rows: list[list[float]]) -> list[list[int]]:
     lines: list[list[int]] = []
     centre = height = 0.0
     for word in sorted(range(len(rows)), key=lambda i: rows[i][1] + rows[i][3]):
@@ -25,7 +28,7 @@ def text_lines(boxes: Float[np.ndarray, "word 4"]) -> list[Int[np.ndarray, " mem
         else:
             lines.append([word])
             centre, height = middle, bottom - top
-    return [np.array(sorted(line, key=lambda i: rows[i][0])) for line in lines]
+    return [sorted(line, key=lambda i: rows[i][0]) for line in lines]
 
 
 def joined_text(page: Page, words: Int[np.ndarray, " member"]) -> str:
@@ -33,12 +36,13 @@ def joined_text(page: Page, words: Int[np.ndarray, " member"]) -> str:
     if len(words) == 1:
         return page.texts[words[0]]
     words = np.asarray(words, int)
-    boxes = page.boxes[words]
-    if page.angles is not None and len(words):
+    boxes = page.boxes.take(words, 0)
+    if page.angles is not None and any(page.angles[words].tolist()):
         turns = np.round(page.angles[words] / 90).astype(int) % 4
         for _ in range(np.bincount(turns).argmax()):
             boxes = boxes[:, [1, 2, 3, 0]] * (1, -1, 1, -1)
-    return "\n".join(_line_text([page.texts[i] for i in words[line]]) for line in text_lines(boxes))
+    texts = [page.texts[word] for word in words.tolist()]
+    return "\n".join(_line_text([texts[i] for i in line]) for line in _lines(boxes.tolist()))
 
 
 def _line_text(texts: list[str]) -> str:

@@ -40,4 +40,4 @@ def sight_lines(boxes: Float[np.ndarray, "word 4"]) -> Int[np.ndarray, "edge 2"]
 def distinct(keys: Int[np.ndarray, " key"]) -> Int[np.ndarray, " distinct"]:
     """As np.unique, which hashes integers and is several times as slow."""
     keys = np.sort(keys)
-    return keys[np.append(True, keys[1:] != keys[:-1])[: len(keys)]]
+    return np.concatenate([keys[:1], keys[1:][keys[1:] != keys[:-1]]])

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import functools
+from collections.abc import Callable
+
 import numpy as np
 from jaxtyping import Bool, Float
 
@@ -10,6 +13,17 @@ _SWAP_AXES = [1, 0, 3, 2]
 _CHUNK = 2**20  # Word-by-wall entries held at once.
 
 
+def _remembered(function: Callable[[np.ndarray], np.ndarray]) -> Callable[[np.ndarray], np.ndarray]:
+    """The graph and several decoders ask about the same lines of a page."""
+
+    @functools.lru_cache(maxsize=16)
+    def of_bytes(data: bytes, dtype: np.dtype) -> np.ndarray:
+        return function(np.frombuffer(data, dtype).reshape(-1, 4))
+
+    return functools.wraps(function)(lambda boxes: of_bytes(boxes.tobytes(), boxes.dtype).copy())
+
+
+@_remembered
 def horizontal_walls(lines: Float[np.ndarray, "line 4"]) -> Float[np.ndarray, "wall 3"]:
     """The horizontal lines as (y, x0, x1), with pieces that touch joined. All in text heights."""
     lines = lines[lines[:, 2] - lines[:, 0] > lines[:, 3] - lines[:, 1]]
@@ -18,14 +32,15 @@ def horizontal_walls(lines: Float[np.ndarray, "line 4"]) -> Float[np.ndarray, "w
     ys = (lines[:, 1] + lines[:, 3]) / 2
     by_y = np.argsort(ys)
     levels = np.empty(len(ys))
-    levels[by_y] = np.cumsum(np.diff(ys[by_y], prepend=-np.inf) > 0.1)
+    ordered = np.concatenate([[-np.inf], ys[by_y]])
+    levels[by_y] = (ordered[1:] - ordered[:-1] > 0.1).cumsum()
     order = np.lexsort((lines[:, 0], levels))
     x0, x1 = lines[order, 0], lines[order, 2]
     # Shifting each level far along x lets one running maximum serve them all.
     shift = levels[order] * (x1.max() - x0.min() + 1)
     reach = np.maximum.accumulate(x1 + shift)
-    starts = np.flatnonzero(np.append(True, (x0 + shift)[1:] > reach[:-1] + 0.15))
-    walls = np.column_stack([ys[order][starts], x0[starts], np.maximum.reduceat(x1, starts)])
+    starts = np.concatenate([[True], (x0 + shift)[1:] > reach[:-1] + 0.15]).nonzero()[0]
+    walls = np.array([ys[order][starts], x0[starts], np.maximum.reduceat(x1, starts)]).T
     return walls[walls[:, 2] - walls[:, 1] > 0.7]
 
 
@@ -38,6 +53,7 @@ def outlines(rectangles: Float[np.ndarray, "box 4"]) -> Float[np.ndarray, "line 
     return rectangles[:, [0, 1, 2, 1, 0, 3, 2, 3, 0, 1, 0, 3, 2, 1, 2, 3]].reshape(-1, 4)
 
 
+@_remembered
 def outermost(rectangles: Float[np.ndarray, "box 4"]) -> Float[np.ndarray, "kept 4"]:
     """Without those that lie in a taller one of nearly their width: word processors shade a cell, then each line."""
     if len(rectangles) ** 2 > 4 * _CHUNK:
@@ -71,8 +87,8 @@ def covered(centres: Float[np.ndarray, "word 2"], rectangles: Float[np.ndarray, 
 
 
 def _nearest_walls(across: np.ndarray, along: np.ndarray, walls: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    walls = np.vstack([(-FAR, -FAR, FAR), walls[np.argsort(walls[:, 0])], (FAR, -FAR, FAR)])
-    across, along = (np.clip(values, 1 - FAR, FAR - 1)[:, None] for values in (across, along))
+    walls = np.concatenate([[(-FAR, -FAR, FAR)], walls[walls[:, 0].argsort()], [(FAR, -FAR, FAR)]])
+    across, along = (np.minimum(np.maximum(values, 1 - FAR), FAR - 1)[:, None] for values in (across, along))
     before, after = [], []
     step = max(_CHUNK // len(walls), 1)
     for start in range(0, len(across), step):

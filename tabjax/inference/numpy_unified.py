@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ from tabjax.geometry.neighbours import N_SLOTS
 from tabjax.graphs.unified import NEAR_SLOTS, POWER_SLOTS
 from tabjax.graphs.unified_1 import WINDOW
 from tabjax.graphs.word_graph import WordGraph
-from tabjax.inference.numpy_layers import Params, feed_forward, linear, modules, normalised, rectified, sigmoid
+from tabjax.inference.numpy_layers import Params, feed_forward, linear, modules, normalised, rectified
 from tabjax.models.constants import FIELD_LOG_ODDS, LAYERS, POWERS, WORD_HEADS
 from tabjax.models.geometry import attention_bias, pair_geometry
 
@@ -21,8 +21,8 @@ LETTERS = frozenset("mfbc")
 
 
 class _Edges(NamedTuple):
-    senders: Int[np.ndarray, "word slot"]
-    states: Float[np.ndarray, "word slot message"]
+    senders: Int[np.ndarray, "slot word"]
+    states: Float[np.ndarray, "slot word message"]
 
 
 class _Windows(NamedTuple):
@@ -53,15 +53,14 @@ def _encoded(network: dict[str, Any], params: Params, graph: WordGraph) -> Float
     )
     near_slots = range(N_SLOTS) if first_format else NEAR_SLOTS
     far_slots = [] if first_format else [POWER_SLOTS[int(power)] for power in network.get("powers", POWERS)]
-    geometry = _edge_geometry(graph)
-    near, *farther = (_edges(next(linears), graph, geometry, slots) for slots in (near_slots, *far_slots))
-    turns = itertools.cycle([_Edges(*map(np.hstack, zip(near, far, strict=True))) for far in farther] or [near])
+    edges, geometry = _edges(nodes["layout"], graph.senders.T, [near_slots, *far_slots], linears)
+    turns = itertools.cycle(edges)
 
     tokens = nodes["tokens"]
     text = ((tokens > 0).astype(np.float32)[:, None] @ params["embedding"].take(tokens, 0))[:, 0]
     meanings = [] if first_format else [nodes["meanings"] / 2]
     states = linear(next(linears), np.hstack([nodes["features"], text, *meanings]))
-    states += linear(next(linears), geometry.take(near_slots, 1).reshape(len(states), -1))
+    states += linear(next(linears), geometry)
 
     layers = network.get("layers", LAYERS)
     windows = {letter: _windows(nodes, way) for way, letter in enumerate("bc") if letter in layers}
@@ -77,32 +76,33 @@ def _encoded(network: dict[str, Any], params: Params, graph: WordGraph) -> Float
     return normalised(states)
 
 
-def _edge_geometry(graph: WordGraph) -> Float[np.ndarray, "word slot feature"]:
-    """Zeros in an empty slot. It is worked out with the words on the last axis, along which NumPy is quick."""
-    columns, senders = np.ascontiguousarray(graph.nodes["layout"].T), graph.senders.T
-    own, other = np.moveaxis(columns[:, None], 0, -1), np.moveaxis(columns.take(senders, 1), 0, -1)
-    geometry = np.ascontiguousarray(pair_geometry(own, other).swapaxes(0, 1))
-    geometry[graph.senders == np.arange(len(geometry))[:, None]] = 0
-    return geometry
-
-
-def _edges(params: Params, graph: WordGraph, geometry: np.ndarray, slots: Sequence[int]) -> _Edges:
-    senders = graph.senders.take(slots, 1)
-    states = linear(params, geometry.take(slots, 1).reshape(senders.size, -1)).reshape(*senders.shape, -1)
-    states[senders == np.arange(len(senders))[:, None]] = -1e4
-    return _Edges(senders, states)
+def _edges(
+    layout: Float[np.ndarray, "word layout"],
+    senders: Int[np.ndarray, "slot word"],
+    groups: list[Sequence[int]],
+    linears: Iterator[Params],
+) -> tuple[list[_Edges], Float[np.ndarray, "word feature"]]:
+    """The first group of slots joined with each of the others, and its geometry. NumPy is quick along the words."""
+    columns, senders = np.ascontiguousarray(layout.T), senders[[slot for slots in groups for slot in slots]]
+    geometry = pair_geometry(columns.T[None], np.moveaxis(columns.take(senders, 1), 0, -1))
+    empty, bounds = senders == np.arange(len(layout)), [0, *itertools.accumulate(map(len, groups))]
+    parts = [slice(*ends) for ends in itertools.pairwise(bounds)]
+    states = np.concatenate([linear(next(linears), geometry[part]) for part in parts])
+    states[empty] = -1e4
+    joined = [np.r_[parts[0], part] for part in parts[1:]] or [np.r_[parts[0]]]
+    near = geometry[parts[0]].swapaxes(1, 2) * ~empty[parts[0], None]
+    return [_Edges(senders[slots], states[slots]) for slots in joined], near.reshape(-1, len(layout)).T
 
 
 def _messages(params: Params, states: np.ndarray, edges: _Edges) -> Float[np.ndarray, "word width"]:
     size, both = edges.states.shape[-1], linear(params["Linear_0"], states)
     messages = both[:, :size].take(edges.senders, 0)
-    messages += both[:, None, size:]
+    messages += np.ascontiguousarray(both[:, size:])
     messages += edges.states
     rectified(messages)
     if "adjacency_head" in params:
-        logits = messages.swapaxes(0, 1) @ params["adjacency_head"][..., None]
-        messages *= 2 * sigmoid(logits * (4 / size)).swapaxes(0, 1)
-    return linear(params["Linear_1"], messages.reshape(len(states), -1))
+        messages *= 1 + np.tanh(messages @ (params["adjacency_head"][..., None] * (2 / size)))  # Twice a sigmoid.
+    return linear(params["Linear_1"], messages.swapaxes(0, 1).reshape(len(states), -1))
 
 
 def _windows(nodes: dict[str, np.ndarray], way: int) -> _Windows:

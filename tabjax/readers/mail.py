@@ -31,12 +31,17 @@ _NAME_TAGS, _CONTENT_ID_TAG = ("3707", "3704", "3001"), "3712"
 
 
 def is_mail(head: bytes) -> bool:
-    return _are_headers(opening_text(head))
+    return _are_headers(_opening(head))
 
 
 def is_mailbox(head: bytes) -> bool:
-    first, _, rest = opening_text(head).partition("\n")
+    first, _, rest = _opening(head).partition("\n")
     return first.startswith("From ") and _are_headers(rest)
+
+
+def _opening(head: bytes) -> str:
+    """Decoding the binary streams of a PDF would take a millisecond."""
+    return "" if head.startswith(b"%PDF-") else opening_text(head)
 
 
 def _are_headers(text: str) -> bool:

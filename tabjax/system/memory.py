@@ -5,11 +5,12 @@ from __future__ import annotations
 import contextlib
 import ctypes
 import functools
+import sys
 from pathlib import Path
 
 # In bytes. A higher cap counts as none. Much more is reserved than is used.
 _AMPLE_TO_RESERVE, _AMPLE_TO_USE = 4 << 30, 2 << 30
-_M_ARENA_MAX = -8  # Of glibc's mallopt.
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8  # Of glibc's mallopt.
 _GROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
@@ -37,6 +38,14 @@ def reserve_sparingly() -> None:
     if process_cap():
         with contextlib.suppress(OSError, AttributeError):
             ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
+
+
+def keep_freed_memory() -> None:
+    """For a process of ours. glibc would hand back each page's arrays, and the next would have to fault them in."""
+    if sys.platform == "linux" and not process_cap():
+        with contextlib.suppress(OSError, AttributeError):
+            for parameter, megabytes in ((_M_MMAP_THRESHOLD, 16), (_M_TRIM_THRESHOLD, 32)):
+                ctypes.CDLL(None).mallopt(parameter, megabytes << 20)
 
 
 def shortage() -> str:

@@ -18,7 +18,7 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, TypeVar
 
-from tabjax.system.memory import process_cap, reserve_sparingly
+from tabjax.system.memory import keep_freed_memory, process_cap, reserve_sparingly
 
 _Result = TypeVar("_Result")
 
@@ -100,6 +100,7 @@ def _serve(cores: list[int]) -> None:
     if hasattr(os, "sched_setaffinity"):  # Libraries start a thread for each core that they may use.
         os.sched_setaffinity(0, cores)
     reserve_sparingly()
+    keep_freed_memory()
     gc.set_threshold(50_000)
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # What a library prints must not be taken for an answer.

@@ -27,11 +27,15 @@ class ResultWriter:
 
     def __call__(self, document: Document) -> str:
         self._tables = {
-            id(table): self._tables.get(id(table)) or (table, _Text(_laid_out(json.loads(json_text(table)), " " * 4)))
-            for table in document.tables
+            id(table): self._tables.get(id(table)) or (table, _table_text(table)) for table in document.tables
         }
         rest = json.loads(dataclasses.replace(document, tables=()).to_json())
         return _laid_out(rest | {"tables": [self._tables[id(table)][1] for table in document.tables]}) + "\n"
+
+
+def _table_text(table: Table) -> _Text:
+    cells = [_Text(json_text(cell)) for cell in table.cells]
+    return _Text(_laid_out(json.loads(json_text(dataclasses.replace(table, cells=()))) | {"cells": cells}, " " * 4))
 
 
 def as_json(document: Document) -> str:
