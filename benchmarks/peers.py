@@ -63,10 +63,10 @@ def install_mb(environment: Path) -> float:
     return sum(file.stat().st_size for path in needed for file in path.rglob("*") if file.is_file()) / 1e6
 
 
-def run(command: Sequence[str | Path], compiled: Path) -> Run:
-    """`compiled` is where tabjax keeps its compiled code."""
+def run(command: Sequence[str | Path], compiled: Path, packages: Path | None = None) -> Run:
+    """`compiled` is where tabjax keeps its compiled code, and `packages` comes first on Python's path."""
     variables = {name: value for name, value in os.environ.items() if not name.startswith(("PYTHON", "JAX_"))}
-    variables["TABJAX_CACHE"] = str(compiled)
+    variables |= {"TABJAX_CACHE": str(compiled), "PYTHONPATH": str(packages or "")}
     launcher = [sys.executable, "-S", "-c", _PEAK_OF_COMMAND]
     started = time.time()
     output = subprocess.run([*launcher, *command], env=variables, stdout=subprocess.PIPE, text=True, check=True).stdout
@@ -99,7 +99,7 @@ def tables_in(path: Path) -> list[Table]:
 def shared_out(environment: Path, pdfs: list[Path], n_pages: int, workdir: Path) -> tuple[str, str, str]:
     """With a process on each core, which is how `tabjax extract` reads a folder."""
     compiled = workdir / "compiled"
-    shutil.rmtree(compiled)
+    shutil.rmtree(compiled, ignore_errors=True)
     command: list[str | Path] = [environment / "bin" / "tabjax", "extract", "--format=json", *pdfs]
     cold, whole = run(command, compiled), run(command, compiled)
     passes = run(

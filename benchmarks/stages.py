@@ -1,8 +1,6 @@
 """Where a page's time goes, over a folder of PDFs, as Markdown.
 
     python benchmarks/stages.py CHECKS/icdar2013
-
-The stages run one after another here. In `tabjax.extract` the network runs while the next page is read.
 """
 
 from __future__ import annotations

@@ -90,7 +90,7 @@ def test_a_model_that_does_not_load_is_one_error(capfd):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems do not enforce the limit")
-@pytest.mark.parametrize(("megabytes", "status"), [(1024, 0), (400, 1)])
+@pytest.mark.parametrize(("megabytes", "status"), [(512, 0), (180, 1)])
 def test_under_a_cap_on_memory_extraction_works_or_says_so(megabytes, status):
     command = ["sh", "-c", f'ulimit -v {megabytes << 10}; exec "$@"', "sh", sys.executable, "-m", "tabjax", "extract"]
     done = subprocess.run(
@@ -98,6 +98,6 @@ def test_under_a_cap_on_memory_extraction_works_or_says_so(megabytes, status):
     )
     assert done.returncode == status, done.stderr
     if status:
-        assert done.stderr.count("\n") == 1 and "memory is short: the limit of 400 MB" in done.stderr
+        assert done.stderr.count("\n") == 1 and "memory is short: the limit of 180 MB" in done.stderr
     else:
         assert "INV-2026-0412" in done.stdout

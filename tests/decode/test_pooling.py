@@ -7,7 +7,8 @@ from tabjax.decode.pooling import best_run, clusters, segments
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_segments_are_the_best_of_all_sets_of_cuts(seed):
+def test_segments_are_the_best_of_all_sets_of_cuts(seed, monkeypatch):
+    monkeypatch.setattr("tabjax.decode.pooling._ENDS_AT_ONCE", 1 + seed % 8)
     rng = np.random.default_rng(seed)
     ranks = rng.permutation(np.append(np.arange(7), rng.integers(7, size=3)))
     pairs, odds = rng.integers(10, size=(25, 2)), rng.normal(size=25)
