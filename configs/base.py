@@ -12,6 +12,7 @@ def base_config(**changes: object) -> ConfigDict:
         validation="",  # NAME[/SPLIT],... The split defaults to validation.
         validation_pages=64,  # At most this many of each, evenly spread.
         cache_examples=False,  # Build each page's graph once and keep it in memory, without augmentation.
+        data_workers=-1,  # Processes that build a host's examples. -1 is none on a CPU, else its free cores up to 16.
         batches_per_step=0,  # Their gradients are averaged. 0 is one for each device that the run starts on.
         steps=1000,
         checkpoint_every=500,  # Also the pace of validation.

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 import grain
@@ -15,6 +15,8 @@ from tabjax.page import Page
 from tabjax.training.task import Task
 
 LoadPages = Callable[[str, str], Sequence[Page]]  # From a data set's name and split.
+
+_KEPT_BYTES = 64 << 20  # Of each source's pages, in each process.
 
 
 def pages_with_words(load_pages: LoadPages, name: str, split: str) -> Sequence[Page]:
@@ -29,9 +31,37 @@ def example_streams(task: Task, sources: Sequence[Sequence[Page]], seed: int, ca
     streams = []
     for index, pages in enumerate(sources):
         order = grain.MapDataset.range(len(pages)).seed(seed * len(sources) + index).shuffle().repeat()
-        example = functools.partial(_example, task, pages)
-        streams.append(order.map(functools.cache(example)) if cache else order.random_map(example))
+        if cache:
+            streams.append(order.map(_Kept(functools.partial(_example, task, pages.__getitem__))))
+        else:
+            # Only a set that is small enough to stay whole comes round often enough to be worth the memory.
+            page_at = _Kept(pages.__getitem__, functools.partial(_is_within, _KEPT_BYTES / len(pages)))
+            streams.append(order.random_map(functools.partial(_example, task, page_at)))
     return streams
+
+
+class _Kept:
+    """Like `functools.cache`, which cannot be sent to a worker. A copy starts empty."""
+
+    def __init__(self, function: Callable[[int], Any], is_wanted: Callable[[Any], bool] | None = None) -> None:
+        self._function, self._is_wanted = function, is_wanted
+        self._results: dict[int, Any] = {}
+
+    def __reduce__(self) -> tuple[type, tuple]:
+        return type(self), (self._function, self._is_wanted)
+
+    def __call__(self, index: int) -> Any:
+        if index in self._results:
+            return self._results[index]
+        result = self._function(index)
+        if not self._is_wanted or self._is_wanted(result):
+            self._results[index] = result
+        return result
+
+
+def _is_within(n_bytes: float, page: Page) -> bool:
+    parts = [*vars(page).values(), *(vars(page.labels).values() if page.labels else ())]
+    return sum(getattr(part, "nbytes", 0) for part in parts) + 64 * len(page) <= n_bytes  # 64 for a word's text.
 
 
 def mixed(
@@ -45,27 +75,32 @@ def mixed(
 
 
 def _example(
-    task: Task, pages: Sequence[Page], index: int, rng: np.random.Generator | None = None
+    task: Task, page_at: Callable[[int], Page], index: int, rng: np.random.Generator | None = None
 ) -> jraph.GraphsTuple | None:
-    page = pages[index]
+    page = page_at(index)
     return task.example(page, rng) if len(page) else None
 
 
 def packed_batches(task: Task, examples: grain.MapDataset, start: int = 0) -> Iterator[tuple[Any, int]]:
     """Greedily filled batches from `start` on, each with the position at which the next one begins."""
+    return packed(task, map(examples.__getitem__, range(start, len(examples))), start)
+
+
+def packed(task: Task, examples: Iterable[jraph.GraphsTuple | None], start: int) -> Iterator[tuple[Any, int]]:
+    """The same, of examples whose first has the position `start`."""
     graphs: list[jraph.GraphsTuple] = []
-    for position in range(start, len(examples)):
-        if (graph := examples[position]) is None:
+    for position, graph in enumerate(examples, start):
+        if graph is None:
             continue
         if graphs and not task.fits([*graphs, graph]):
             yield task.batch(graphs), position
             graphs = []
         graphs.append(graph)
     if graphs:
-        yield task.batch(graphs), len(examples)
+        yield task.batch(graphs), position + 1
 
 
 def validation_batches(task: Task, pages: Sequence[Page], limit: int) -> list[Any]:
     chosen = np.linspace(0, len(pages) - 1, min(limit, len(pages))).round().astype(int).tolist()
-    examples = grain.MapDataset.source(chosen).map(functools.partial(_example, task, pages))
+    examples = grain.MapDataset.source(chosen).map(functools.partial(_example, task, pages.__getitem__))
     return [batch for batch, _ in packed_batches(task, examples)]

@@ -74,6 +74,8 @@ def check_config(config: ConfigDict) -> None:
     for key in _NOT_NEGATIVE:
         if not config[key] >= 0:
             raise InputError(f"config.{key}: must be 0 or more, not {config[key]}")
+    if config.get("data_workers", 0) < -1:
+        raise InputError(f"config.data_workers: must be 0 or more, or -1 to suit the host, not {config.data_workers}")
     if not 0 <= config.get("adam_b2", 0) < 1:
         raise InputError(f"config.adam_b2: must be from 0 to below 1, not {config.adam_b2}")
     if not parse_mixture(config.data, "train"):

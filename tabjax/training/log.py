@@ -25,17 +25,20 @@ class Log:
         # Purging hides what a killed run logged after its last checkpoint.
         self._writer = tensorboardX.SummaryWriter(str(workdir / "tensorboard"), purge_step=first_step + 1)
         self._rows: list[Mapping[str, float]] = []
-        self._since = time.monotonic()
+        self._since, self._waited = time.monotonic(), 0.0
 
-    def add_step(self, scalars: Mapping[str, float]) -> None:
+    def add_step(self, scalars: Mapping[str, float], waited: float) -> None:
+        """`waited` is the seconds for which the devices then had no batch."""
         self._rows.append(scalars)
+        self._waited += waited
         self._bar.update()
 
     def report_training(self, step: int) -> None:
         """The means over the steps since the last report."""
-        pace = len(self._rows) / (time.monotonic() - self._since)
-        scalars = {**mean_scalars(self._rows), "steps_per_second": pace}
-        self._rows, self._since = [], time.monotonic()
+        seconds = time.monotonic() - self._since
+        pace = {"steps_per_second": len(self._rows) / seconds, "data_wait_share": self._waited / seconds}
+        scalars = mean_scalars(self._rows) | pace
+        self._rows, self._since, self._waited = [], time.monotonic(), 0.0
         self._bar.set_postfix(loss=f"{scalars['loss']:.4f}", refresh=False)
         self.report(step, "train", scalars, printed=self._bar.disable)
 

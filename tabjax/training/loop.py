@@ -8,7 +8,9 @@ import os
 import signal
 import sys
 import threading
+import time
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import jax
@@ -19,6 +21,7 @@ from tabjax.errors import InputError
 from tabjax.training import hosts
 from tabjax.training.batches import LoadPages, example_streams, mixed, packed_batches, pages_with_words
 from tabjax.training.config import check_config, flat_keys, parse_mixture
+from tabjax.training.feeding import fed
 from tabjax.training.optimizers import learning_rates, make_optimizer
 from tabjax.training.recorder import OnValidation, Recorder, diverged
 from tabjax.training.step import Parallelism, State, initial_state
@@ -55,10 +58,10 @@ def train(
         parallelism = Parallelism(len(progress.position))
         # Fresh and restored arrays must look alike to jit, or a run compiles its first shape twice.
         state, step = parallelism.replicated(state), parallelism.train_step(task, optimizer)
-        shares = [
-            packed_batches(task, mixed(streams, weights, share, parallelism.n_batches), progress.position[share])
-            for share in parallelism.own
-        ]
+        examples = [mixed(streams, weights, share, parallelism.n_batches) for share in parallelism.own]
+        starts = [progress.position[share] for share in parallelism.own]
+        shares = stack.enter_context(fed(task, examples, starts, config.get("data_workers", 0)))
+        watcher = stack.enter_context(ThreadPoolExecutor(1))
 
         def next_batch() -> tuple[Any, tuple[int, ...]]:
             batches, positions = zip(*map(next, shares), strict=True)
@@ -69,13 +72,15 @@ def train(
         while progress.step < config.steps and not 0 < config.patience <= progress.validations_since_best:
             (batch, positions), rate = upcoming, rates[progress.step]
             state, scalars = step(state, batch, rate, dropout_key, progress.step)
+            step_end = watcher.submit(_time_when_ready, scalars)
             upcoming = next_batch()  # Built while the step, which was only dispatched, is running.
+            waited = max(time.monotonic() - step_end.result(), 0)  # From the step's end to the batch's.
             scalars = jax.device_get(scalars)
             progress.step += 1
             if not np.isfinite([scalars["loss"], scalars["gradient_norm"]]).all():
                 raise diverged(path, progress.step)
             if hosts.is_first():
-                recorder.add_step(progress.step, {**scalars, "learning_rate": rate})
+                recorder.add_step(progress.step, {**scalars, "learning_rate": rate}, waited)
 
             stop = int(hosts.gathered([signals[0] if signals else 0]).max())  # A signal to one host stops them all.
             last = progress.step == config.steps
@@ -88,6 +93,11 @@ def train(
     if progress.step < config.steps and hosts.is_first():
         print(f"Stopped at step {progress.step}: {config.patience} validations brought no lower loss.", file=sys.stderr)
     return None
+
+
+def _time_when_ready(arrays: Any) -> float:
+    jax.block_until_ready(arrays)
+    return time.monotonic()
 
 
 def _start(recorder: Recorder, config: ConfigDict, fresh: State, digest: str) -> tuple[State, Progress]:

@@ -47,8 +47,8 @@ class Recorder:
         self._log = self._opened.enter_context(contextlib.closing(log))
         return state, progress
 
-    def add_step(self, step: int, scalars: Mapping[str, float]) -> None:
-        self._log.add_step(scalars)
+    def add_step(self, step: int, scalars: Mapping[str, float], waited: float) -> None:
+        self._log.add_step(scalars, waited)
         if step == self._config.steps or step % self._config.log_every == 0:
             self._log.report_training(step)
 

@@ -31,7 +31,7 @@ from tabjax.training.task import Task
 from tabjax.training.workdir import config_settings, record_config, recorded_config
 
 _RECORD, _JOURNAL = "sweep.json", "study.journal"
-_MAY_CHANGE = ("sweep.trials", "log_every")
+_MAY_CHANGE = ("sweep.trials", "log_every", "data_workers")
 _UNGUIDED_TRIALS = 4  # So many are drawn at random and run to the end before the search steers and prunes.
 _RETRY_PAUSES = (10, 60)  # In seconds, before a trial's second and third attempt.
 _LASTING = (InputError, ValueError, TypeError, LookupError, AttributeError, AssertionError, ArithmeticError)

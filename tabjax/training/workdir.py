@@ -28,7 +28,7 @@ from tabjax.training.optimizers import learning_rates
 
 FORMAT_VERSION = 1
 _PACKAGES = ("tabjax", "jax", "jaxlib", "flax", "optax", "orbax-checkpoint", "grain", "numpy")
-_MAY_CHANGE = ("checkpoint_every", "log_every", "patience")  # They do not touch the parameters.
+_MAY_CHANGE = ("checkpoint_every", "log_every", "patience", "data_workers")  # They do not touch the parameters.
 _KEPT_CHECKPOINTS = 2
 _FORMERLY_FIXED = {"adam_b2": 0.99}  # What a record without these keys ran with.
 

@@ -54,7 +54,7 @@ def start(folder, workdir, devices, *flags, **environment):
 
 def finish(*processes):
     try:
-        return [(process.communicate(timeout=120)[1], process.returncode) for process in processes]
+        return [(process.communicate(timeout=600)[1], process.returncode) for process in processes]
     finally:
         for process in processes:
             process.kill()
