@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 import re
 from collections.abc import Iterable, Iterator
@@ -15,6 +16,8 @@ from tabjax.page import Page
 from tabjax.readers import tesseract
 from tabjax.readers.legibility import is_unread, script_warnings
 from tabjax.readers.ocr import Reading, find_lines, read_line
+from tabjax.readers.ocr_networks import on_all_cores
+from tabjax.readers.proofreading import proofread
 from tabjax.readers.rulings import ruling_lines
 from tabjax.readers.scan_words import CJK, line_extent, line_words
 from tabjax.readers.straighten import Straightened, skew, straightened
@@ -93,8 +96,11 @@ def _upright(scan: UInt8[np.ndarray, "y x"]) -> tuple[Straightened, Int[np.ndarr
     aspects = height / width.clip(1) if sideways else width / height.clip(1)
     legibility = np.zeros(2)
     for count, box in enumerate(lines[np.argsort(np.abs(aspects - 8))[:_MOST_SAMPLE_LINES]], 1):
-        readings = [read_line(np.rot90(_crop(view.image, box), sideways + turn)) for turn in (0, 2)]
-        legibility += [reading.confidence**16 * len(reading.text) for reading in readings]  # Junk counts little.
+        for flipped in (0, 1):
+            reading = read_line(np.rot90(_crop(view.image, box), sideways + 2 * flipped))
+            legibility[flipped] += reading.confidence**16 * len(reading.text)  # Junk counts little.
+            if reading.confidence > 0.99 and len(set(reading.text)) >= 10:  # So much cannot read well both ways.
+                break
         if count >= _SAMPLE_LINES and np.ptp(legibility) > 15:  # In an unknown script only the numbers tell.
             break
     quarters = sideways + 2 * int(legibility[1] > 1.1 * legibility[0])
@@ -128,16 +134,17 @@ def _split_at_rules(lines: Int[np.ndarray, "line 4"], rules: Float[np.ndarray, "
 
 
 def _read_boxes(image: UInt8[np.ndarray, "y x"], boxes: Iterable[np.ndarray]) -> list[Line]:
-    lines = []
-    for box in boxes:
-        crop = _crop(image, box)
-        if np.ptp(crop) < 20:
-            continue
-        turns = (0, 1, 3) if len(crop) > 2 * crop.shape[1] else (0,)
-        readings = {quarters: read_line(np.rot90(crop, quarters)) for quarters in turns}
-        quarters = max(readings, key=lambda q: readings[q].confidence ** 4 * (len(readings[q].text) - 0.9 * bool(q)))
-        lines.append(Line(box, quarters, np.ascontiguousarray(np.rot90(crop, quarters)), readings[quarters]))
-    return lines
+    lines = on_all_cores(functools.partial(_first_reading, image), [b for b in boxes if np.ptp(_crop(image, b)) >= 20])
+    readings = proofread([line.crop for line in lines], [line.reading for line in lines])
+    return [line._replace(reading=reading) for line, reading in zip(lines, readings, strict=True)]
+
+
+def _first_reading(image: UInt8[np.ndarray, "y x"], box: Int[np.ndarray, " 4"]) -> Line:
+    crop = _crop(image, box)
+    turns = (0, 1, 3) if len(crop) > 2 * crop.shape[1] else (0,)
+    readings = {quarters: read_line(np.rot90(crop, quarters)) for quarters in turns}
+    quarters = max(readings, key=lambda q: readings[q].confidence ** 4 * (len(readings[q].text) - 0.9 * bool(q)))
+    return Line(box, quarters, np.ascontiguousarray(np.rot90(crop, quarters)), readings[quarters])
 
 
 def _words(line: Line) -> list[Word]:

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import itertools
 import re
+import statistics
 
 import cv2
 import numpy as np
-from jaxtyping import Bool, Float, UInt8
+from jaxtyping import Float, UInt8
 
 from tabjax.readers.ocr import Reading
 from tabjax.readers.pdf_glyphs import ASCENT, DESCENT
@@ -35,8 +36,9 @@ def line_words(crop: UInt8[np.ndarray, "y x"], reading: Reading) -> tuple[list[s
         inked[x0:x1] = True
     cuts, starts = [0], [0]
     spans = list(itertools.pairwise(reading.positions.tolist()))
-    gaps = [_widest_gap(inked, left, right) for left, right in spans]
-    close_set = len(gaps) > 3 and np.median([gap for _, gap in gaps]) < _LEAST_GAP * size
+    columns_inked = inked.tobytes()
+    gaps = [_widest_gap(columns_inked, left, right) for left, right in spans]
+    close_set = len(gaps) > 3 and statistics.median(gap for _, gap in gaps) < _LEAST_GAP * size
     for pair, ((left, right), (middle, gap)) in enumerate(zip(spans, gaps, strict=True)):
         space = reading.spaces[pair]
         likely = space > 0.1 or (close_set and _OFTEN_SPACED.match(text, pair))
@@ -67,9 +69,8 @@ def line_extent(crop: UInt8[np.ndarray, "y x"], text: str) -> tuple[float, float
 
 def _marks(crop: UInt8[np.ndarray, "y x"]) -> np.ndarray:
     """Boxes of the line's own blots of ink, dark on light or light on dark, without pieces of its neighbours."""
-    contrast = cv2.absdiff(
-        crop, np.full_like(crop, np.median(np.concatenate([crop[0], crop[-1], crop[:, 0], crop[:, -1]])))
-    )
+    paper = _percentile(np.concatenate([crop[0], crop[-1], crop[:, 0], crop[:, -1]]), 50)
+    contrast = cv2.absdiff(crop, np.full_like(crop, paper))
     _, ink = cv2.threshold(contrast, 0, 1, cv2.THRESH_BINARY | cv2.THRESH_OTSU)
     x, y, width, height, _ = cv2.connectedComponentsWithStats(ink)[2][1:].T
     foreign = ((y == 0) & (height < 0.4 * len(crop))) | ((y + height == len(crop)) & (height < 0.35 * len(crop)))
@@ -84,18 +85,21 @@ def _baseline_and_size(marks: np.ndarray, text: str, crop_height: int) -> tuple[
     if heights.max() < 0.25 * crop_height:  # Dashes or dots alone.
         return 0.72 * crop_height, 0.75 * crop_height
     letters = marks[heights >= 0.5 * heights.max()]
-    baseline = float(np.percentile(letters[:, 3], 35))
+    baseline = _percentile(letters[:, 3], 35)
     tall = 1 - len(_SMALL_LETTERS.findall(text)) / max(sum(map(str.isalnum, text)), 1)
-    rise = baseline - np.percentile(letters[:, 1], 40 * tall)
+    rise = baseline - _percentile(letters[:, 1], 40 * tall)
     size = rise / (0.9 if CJK.search(text) else _CAPITAL_HEIGHT if tall else _SMALL_HEIGHT)
     return baseline, float(np.clip(size, 1, 1.1 * crop_height))
 
 
-def _widest_gap(inked: Bool[np.ndarray, " x"], left: float, right: float) -> tuple[int, int]:
-    """The middle and width of the widest blank between two columns."""
+def _percentile(values: np.ndarray, percent: float) -> float:
+    """As NumPy's, which is slow on so few values."""
+    return float(np.interp(percent / 100 * (len(values) - 1), np.arange(len(values)), np.sort(values)))
+
+
+def _widest_gap(inked: bytes, left: float, right: float) -> tuple[int, int]:
+    """The middle and width of the widest blank between two columns. `inked` has a 0 or a 1 for each column."""
     start = int(left)
-    edges = np.flatnonzero(np.diff(inked[start : int(right) + 1], prepend=True, append=True)).reshape(-1, 2)
-    if not len(edges):
-        return start, 0
-    first, last = edges[np.argmax(edges[:, 1] - edges[:, 0])].tolist()
-    return start + (first + last) // 2, last - first
+    between = inked[start : int(right) + 1]
+    blank = max(between.split(b"\1"), key=len)
+    return start + between.find(blank) + len(blank) // 2, len(blank)

@@ -44,7 +44,7 @@ def skew(scan: UInt8[np.ndarray, "y x"]) -> float:
     """The small clockwise angle at which ink falls into the sharpest rows or columns."""
     small = shrunk(scan, 1400)
     ink = cv2.morphologyEx(small, cv2.MORPH_BLACKHAT, np.ones((9, 9), np.uint8))
-    y, x = np.nonzero(ink > 40)
+    y, x = np.divmod(np.flatnonzero(ink > 40), ink.shape[1])
     if len(x) < 100:
         return 0.0
     # Points on the pixel grid would favour 0 degrees, so each is moved about within its pixel.
@@ -52,15 +52,15 @@ def skew(scan: UInt8[np.ndarray, "y x"]) -> float:
     chosen = random.permutation(len(x))[:60_000]
     points = np.stack([x[chosen], y[chosen]]) + random.random((2, len(chosen)))
 
-    def sharpest(angles: np.ndarray, band: float) -> float:
+    def sharpest(angles: np.ndarray, band: float, points: np.ndarray) -> float:
         def sharpness(angle: float) -> float:
             turned = cv2.getRotationMatrix2D((0, 0), angle, 1 / band)[:, :2] @ points + 3000
             return sum(float(np.square(np.diff(np.bincount(axis.astype(int)))).sum()) for axis in turned)
 
         return max(angles.tolist(), key=sharpness)
 
-    rough = sharpest(np.linspace(-_GREATEST_SKEW, _GREATEST_SKEW, 61), band=4)
-    best = sharpest(rough + np.linspace(-0.6, 0.6, 25), band=1)
+    rough = sharpest(np.linspace(-_GREATEST_SKEW, _GREATEST_SKEW, 61), 4, points[:, :15_000])
+    best = sharpest(rough + np.linspace(-0.6, 0.6, 25), 1, points)
     return round(best, 2) if abs(best) > 0.07 else 0.0
 
 
