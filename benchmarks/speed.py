@@ -4,7 +4,7 @@
 
 Both checkouts run in this environment, in turns, as whole processes. Each figure is the best of its runs. PyMuPDF is
 measured if it is installed here or in the --peers folder, and on a sample of the PDFs, since it is slow.
-Run it on an idle machine. It takes two minutes on two cores, and --memory three more. Needs the train extra.
+Run it on an idle machine. Allow two minutes on two cores, and three more for --memory. Needs the train extra.
 """
 
 from __future__ import annotations
@@ -26,7 +26,7 @@ from packaging.requirements import Requirement
 from peers import HERE, Run, run
 from scaling import write_report
 
-_SAMPLE = 30  # PDFs for the network alone, and for PyMuPDF.
+_SAMPLE = 20  # PDFs for the network alone, and for PyMuPDF.
 _LONG_REPORT = 2000
 _NETWORK = """
 import os, sys, time, types

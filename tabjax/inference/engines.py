@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import functools
-import importlib.util
 import os
 from collections.abc import Callable
 from typing import Any
 
 import threadpoolctl
 
-from tabjax.errors import InputError, MissingExtraError
+from tabjax.errors import InputError
 from tabjax.inference.numpy_regions import run_logits
 from tabjax.inference.numpy_unified import LETTERS, word_logits
 from tabjax.models.weights import Weights
@@ -18,14 +17,11 @@ from tabjax.models.weights import Weights
 
 def chosen_engine(weights: Weights, released: bool) -> str:
     """Other weights than the released ones may belong to a changed module, which its twin would get wrong."""
-    asked, has_jax = _setting("TABJAX_ENGINE", "numpy", "jax"), bool(importlib.util.find_spec("flax"))
     has_twin = weights.model != "unified" or LETTERS.issuperset(weights.network.get("layers", ""))
-    halved = precision() == "bfloat16"
-    engine = asked or ("jax" if not has_twin or (has_jax and (halved or not released)) else "numpy")
+    suited = "numpy" if released and precision() == "float32" else "jax"
+    engine = _setting("TABJAX_ENGINE", "numpy", "jax") or suited
     if engine == "numpy" and not has_twin:
         raise InputError(f"TABJAX_ENGINE is numpy, but the layers {weights.network['layers']!r} run only in jax")
-    if engine == "jax" and not has_jax:
-        raise MissingExtraError("running a network in JAX", "jax")
     return engine
 
 

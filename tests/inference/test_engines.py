@@ -1,6 +1,3 @@
-import dataclasses
-import sys
-
 import jax
 import numpy as np
 import pytest
@@ -57,15 +54,11 @@ def test_the_region_network_in_numpy_is_the_flax_module():
     assert_alike(*(network_of(Weights("regions", settings, params), engine)(nodes) for engine in ("numpy", "jax")))
 
 
-def test_only_released_weights_leave_their_module_while_jax_is_there(monkeypatch):
+def test_only_released_weights_leave_their_module(monkeypatch):
     weights = Weights("unified", {"layers": "mf"}, {})
     assert [chosen_engine(weights, released) for released in (True, False)] == ["numpy", "jax"]
     monkeypatch.setenv("TABJAX_PRECISION", "bfloat16")
     assert chosen_engine(weights, released=True) == "jax"
-    monkeypatch.setitem(sys.modules, "flax", None)
-    assert [chosen_engine(weights, released) for released in (True, False)] == ["numpy", "numpy"]
-    with pytest.raises(InputError, match=r"\[jax\]"):
-        chosen_engine(dataclasses.replace(weights, network={"layers": "mg"}), released=False)
 
 
 @pytest.mark.parametrize(("engine", "cause"), [("numpy", "run only in jax"), ("torch", "must be numpy or jax")])
