@@ -16,6 +16,7 @@ from jaxtyping import Bool, Float, Int
 from tabjax.readers.pdf_calls import unchecked
 
 ASCENT, DESCENT = 0.8, 0.2  # In font sizes. Fonts' own figures vary too much to compare words by them.
+DROPPED_SPACE, FALSE_SPACE = 1, -1
 _BLANKS = [code for code in range(0x3001) if chr(code).isspace() and not 0x1C <= code < 0x20] + [0x200B, 0xFEFF]
 _IS_BLANK = np.isin(np.arange(0x10000), _BLANKS)
 
@@ -45,6 +46,7 @@ class Glyphs:
     ranks: Int[np.ndarray, " glyph"]  # The same, not counting white space.
     boxes: Float[np.ndarray, "glyph 4"]
     run: Int[np.ndarray, " glyph"]
+    corrections: Int[np.ndarray, " glyph"]  # Of pdfium's white space before it: DROPPED_SPACE, FALSE_SPACE or 0.
 
     def __len__(self) -> int:
         return len(self.codes)
@@ -77,9 +79,11 @@ class Glyphs:
     @functools.cached_property
     def spaced(self) -> Bool[np.ndarray, " pair"]:
         """Neighbours with white space between them, be it in the file or pdfium's guess."""
-        return (np.diff(self.indices) > 1) & (np.diff(self.ranks) == 1)
+        return ((np.diff(self.indices) > 1) + self.corrections[1:] > 0) & (np.diff(self.ranks) == 1)
 
     def typed_space(self, pair: int) -> bool:
+        if self.corrections[pair + 1] == DROPPED_SPACE:
+            return True
         between = range(self.indices[pair] + 1, self.indices[pair + 1]) if self.spaced[pair] else ()
         return any(not raw.FPDFText_IsGenerated(self.text_page, index) for index in between)
 
@@ -93,7 +97,7 @@ class Glyphs:
         return _displayed(sides[:, [0, 2, 1, 3]], self.to_display)
 
 
-_PER_GLYPH = ("codes", "indices", "ranks", "boxes", "run")
+_PER_GLYPH = ("codes", "indices", "ranks", "boxes", "run", "corrections")
 
 
 def page_glyphs(text_page: pdfium.PdfTextPage, to_display: Float[np.ndarray, "3 3"]) -> Glyphs | None:
@@ -110,7 +114,8 @@ def page_glyphs(text_page: pdfium.PdfTextPage, to_display: Float[np.ndarray, "3 
     runs = _runs(text_page, to_display, indices[starts], hulls(boxes, starts), np.diff(starts, append=len(indices)))
     across = np.stack([runs.quarters % 2 == 1, runs.quarters % 2 == 0] * 2, 1) & runs.trusted[:, None]
     boxes = np.where(across.T.take(run, 1), runs.boxes.T.take(run, 1), boxes.T).T
-    return Glyphs(text_page, to_display, runs, codes[indices], indices, np.arange(len(indices)), boxes, run)
+    ranks, corrections = np.arange(len(indices)), np.zeros(len(indices), np.int8)
+    return Glyphs(text_page, to_display, runs, codes[indices], indices, ranks, boxes, run, corrections)
 
 
 def hulls(boxes: Float[np.ndarray, "box 4"], starts: Int[np.ndarray, " group"]) -> Float[np.ndarray, "group 4"]:

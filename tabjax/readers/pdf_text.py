@@ -16,6 +16,7 @@ from tabjax.readers import limits, pdf_repairs, pdf_words
 from tabjax.readers.pdf_calls import Handle, unchecked
 from tabjax.readers.pdf_glyphs import Glyphs, hulls, page_glyphs
 from tabjax.readers.pdf_graphics import Graphics, box_array, object_bounds
+from tabjax.readers.pdf_spaces import with_typed_spaces
 from tabjax.readers.pdf_visibility import visible_glyphs
 
 _BOLD_NAME = re.compile(rb"bold|black|heavy|demi|cmbx|sfbx|-medi|[-,]bd", re.IGNORECASE)
@@ -46,7 +47,7 @@ def page_words(
                 visible = visible_glyphs(pdf_page, glyphs, graphics)
                 if len(visible.glyphs):
                     glyphs = pdf_repairs.in_printed_order(visible.glyphs, graphics.text_order)
-                    page = _with_words(page, glyphs, box_array(graphics.rules))
+                    page = _with_words(page, with_typed_spaces(glyphs, graphics), box_array(graphics.rules))
                 if visible.overwritten:
                     warning = f'page {number}: "{visible.overwritten[:40]}" is covered, and other digits stand over it'
                     page = page.replace(warnings=(warning,))

@@ -34,6 +34,12 @@ def test_iban():
     assert clean_iban("12345678") is None
 
 
+@pytest.mark.parametrize("rest", [" SWIFT: NWBKGB2L", " BIC NWBKGB2L", "\nSwift/BIC NWBKGB2L", ", bic: NWBKGB2L"])
+def test_an_iban_ends_at_swift_or_bic(rest):
+    # With a wrong checksum, its country's length does not end it.
+    assert clean_iban(f"IBAN GB82 WEST 1234 5689 7654 32{rest}") == "GB82WEST12345689765432"
+
+
 def test_names_lose_labels_and_honorifics():
     assert [clean_name(text) for text in ("名称：青山有限公司", "山田商事 御中")] == ["青山有限公司", "山田商事"]
 
