@@ -27,7 +27,8 @@ _LEAST_GAIN = 1.3  # In sharpness, over merely turning the picture. A flat scan 
 def without_keystone(photo: UInt8[np.ndarray, "y x"]) -> UInt8[np.ndarray, "y2 x2"]:
     """The picture with its rows, and its columns, parallel. If they are already, it comes back itself."""
     small = shrunk(photo, _SIDE)
-    y, x = np.nonzero(cv2.morphologyEx(small, cv2.MORPH_BLACKHAT, np.ones((9, 9), np.uint8)) > 40)
+    ink = cv2.morphologyEx(small, cv2.MORPH_BLACKHAT, np.ones((9, 9), np.uint8)) > 40
+    y, x = np.divmod(np.flatnonzero(ink), ink.shape[1])
     if len(x) < 2000:
         return photo
     random = np.random.default_rng(0)

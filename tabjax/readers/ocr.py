@@ -18,6 +18,8 @@ _GREATEST_SCALE = 1.5
 _LEAST_LINE_HEIGHT = 13  # Pixels, as the detector sees them. Lower lines run together.
 _TEXT_PROBABILITY, _LINE_PROBABILITY = 0.2, 0.4
 _GROWTH = 1.4  # The detector marks a line's core, shrunk by about this times its area over its perimeter.
+_WIDEST_BREAK = 2.5  # Line heights.
+_INK = 40  # Grey levels from the paper's.
 _LINE_HEIGHT, _LONGEST_LINE = 48, 6000
 
 
@@ -59,7 +61,25 @@ def _detect(image: UInt8[np.ndarray, "y x"], scale: float) -> Int[np.ndarray, "l
     margin = _GROWTH * (width - 1) * (height - 1) / (2 * (width + height - 2)) - 0.5
     boxes = np.stack([x - margin, y - margin, x + width + margin, y + height + margin], 1)
     limit = np.tile(image.shape[::-1], 2)
-    return (boxes * limit / np.tile(size, 2)).round().clip(0, limit).astype(int)
+    return joined_across_ink(image, (boxes * limit / np.tile(size, 2)).round().clip(0, limit).astype(int))
+
+
+def joined_across_ink(image: UInt8[np.ndarray, "y x"], boxes: Int[np.ndarray, "box 4"]) -> Int[np.ndarray, "line 4"]:
+    """The detector breaks a line where a stamp or a watermark crosses it, and the characters there would be lost."""
+    boxes, kept = boxes.copy(), np.ones(len(boxes), bool)
+    for index in np.argsort(boxes[:, 0]).tolist():
+        x0, y0, x1, y1 = boxes[index].tolist()
+        height, gaps = y1 - y0, boxes[:, 0] - x1
+        level = np.abs(boxes[:, 1::2] - (y0, y1)).max(1) < 0.3 * height
+        (near,) = np.nonzero(level & (gaps > 0.2 * height) & (gaps < _WIDEST_BREAK * height))
+        if not len(near) or x1 <= x0:
+            continue
+        other = near[gaps[near].argmin()]
+        between = image[y0 + height // 3 : y1 - height // 3, x1 : boxes[other, 0]]
+        if (np.abs(between - np.median(image[y0:y1, x0:x1])).max(0) > _INK).mean() > 0.8:
+            boxes[other] = x0, min(y0, boxes[other, 1]), boxes[other, 2], max(y1, boxes[other, 3])
+            kept[index] = False
+    return boxes[kept]
 
 
 def read_line(crop: UInt8[np.ndarray, "y x"], size: Size = "tiny") -> Reading:

@@ -194,7 +194,7 @@ def _strays(image: UInt8[np.ndarray, "y x"], words: Float[np.ndarray, "word 4"])
     dashed_rules = cv2.morphologyEx(dashes, cv2.MORPH_OPEN, np.ones((int(3 * size) | 1, 1), np.uint8))
     ink[cv2.dilate(dashed_rules, np.ones((3, 5), np.uint8)) > 0] = 0  # Their dashes would be read as ones.
     runs = cv2.morphologyEx(ink, cv2.MORPH_CLOSE, np.ones((1, reach), np.uint8))
-    x, y, width, height, _ = cv2.connectedComponentsWithStats(runs)[2][1:].T
+    x, y, width, height = _blots(runs).T
     margin = 0.35 * height
     boxes = np.stack([x - margin, y - margin, x + width + margin, y + height + margin], 1)
     boxes = boxes[(height > 0.45 * size) & (height < 1.3 * size) & (width > 0.25 * height)].round().clip(0).astype(int)
@@ -202,6 +202,13 @@ def _strays(image: UInt8[np.ndarray, "y x"], words: Float[np.ndarray, "word 4"])
         not ((words[:, :2] < box[2:] - size / 4) & (words[:, 2:] > box[:2] + size / 4)).all(1).any() for box in boxes
     ]
     return boxes[np.array(alone, bool)][:_MOST_STRAYS]
+
+
+def _blots(ink: UInt8[np.ndarray, "y x"]) -> Int[np.ndarray, "blot 4"]:
+    """Left, top, width and height of each connected part. On a sparse page, tracing is quicker than labelling."""
+    outlines, nesting = cv2.findContours(ink, cv2.RETR_CCOMP, cv2.CHAIN_APPROX_SIMPLE)
+    outer = [cv2.boundingRect(outline) for index, outline in enumerate(outlines) if nesting[0, index, 3] < 0]
+    return np.array(outer, int).reshape(-1, 4)
 
 
 def _without_ornaments(words: list[Word]) -> list[Word]:

@@ -73,4 +73,6 @@ def scan_rules(scan: UInt8[np.ndarray, "y x"]) -> Float[np.ndarray, "rule 4"]:
 def shrunk(image: UInt8[np.ndarray, "y x"], longest: int) -> UInt8[np.ndarray, "y x"]:
     scale = longest / max(image.shape)
     size = [max(round(side * scale), 1) for side in image.shape[::-1]]
+    if scale < 0.5 and min(image.shape) > 1:  # Exact halving is several times quicker than any other scale.
+        image = cv2.resize(image, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
     return image if scale >= 1 else cv2.resize(image, size, interpolation=cv2.INTER_AREA)
