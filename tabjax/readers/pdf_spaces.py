@@ -26,7 +26,7 @@ _font = unchecked(raw.FPDFTextObj_GetFont, ctypes.c_size_t)
 
 
 def with_typed_spaces(glyphs: Glyphs, graphics: Graphics) -> Glyphs:
-    """With the spaces that pdfium dropped and, on a page that has such, without those that it guessed inside words."""
+    """With the spaces that pdfium dropped, and without the white space that it guessed inside words."""
     (starts, ends), sizes, objects = glyphs.spans, glyphs.sizes[1:], glyphs.runs.objects[glyphs.run]
     gaps = (starts[1:] - ends[:-1]) / sizes
     in_line = (np.abs(glyphs.rises) < _SAME_LINE * sizes) & (np.diff(glyphs.ranks) == 1)
@@ -35,23 +35,20 @@ def with_typed_spaces(glyphs: Glyphs, graphics: Graphics) -> Glyphs:
         return glyphs
     # A run knows the object of its first glyph only.
     left, right = _paint_order(glyphs.objects(pairs), graphics), _paint_order(objects[pairs + 1], graphics)
-    skips = (right - left > 1) & (left >= 0) & (gaps[pairs] > _NARROWEST_SPACE)
-    if not skips.any():
-        return glyphs
-    dropped, skipped = pairs[skips], np.fromiter(graphics.text_order, np.uint64)[left[skips] + 1]
-    spaces = np.fromiter(map(_is_blank, map(Handle, skipped.tolist())), bool)  # pdfium skips copies too.
-    narrow = spaces & (gaps[dropped] < _PLAIN_SPACE)
-    spaces[narrow] = _take_room(skipped[narrow], dropped[narrow] + 1, glyphs, graphics)
-    if not spaces.any():
-        return glyphs
     corrections = np.zeros(len(glyphs), np.int8)
-    corrections[dropped[spaces] + 1] = DROPPED_SPACE
-    left[skips] += narrow & ~spaces  # A blank that takes no room parts nothing.
+    skips = (right - left > 1) & (left >= 0) & (gaps[pairs] > _NARROWEST_SPACE)
+    if skips.any():
+        dropped, skipped = pairs[skips], np.fromiter(graphics.text_order, np.uint64)[left[skips] + 1]
+        spaces = np.fromiter(map(_is_blank, map(Handle, skipped.tolist())), bool)  # pdfium skips copies too.
+        narrow = spaces & (gaps[dropped] < _PLAIN_SPACE)
+        spaces[narrow] = _take_room(skipped[narrow], dropped[narrow] + 1, glyphs, graphics)
+        corrections[dropped[spaces] + 1] = DROPPED_SPACE
+        left[skips] += narrow & ~spaces  # A blank that takes no room parts nothing.
     guessed = pairs[(right - left == 1) & glyphs.spaced[pairs] & (gaps[pairs] < _PLAIN_SPACE)]
     if len(guessed):
-        guessed = guessed[_set_one_by_one(glyphs, guessed) & ~_may_part_cells(glyphs, guessed, gaps[guessed])]
+        guessed = guessed[_inside_words(glyphs, guessed, gaps[guessed], types_spaces=bool(corrections.any()))]
         corrections[[pair + 1 for pair in guessed.tolist() if not glyphs.typed_space(pair)]] = FALSE_SPACE
-    return glyphs.replace(corrections=corrections)
+    return glyphs.replace(corrections=corrections) if corrections.any() else glyphs
 
 
 def _paint_order(objects: Int[np.ndarray, " chosen"], graphics: Graphics) -> Int[np.ndarray, " chosen"]:
@@ -72,6 +69,21 @@ def _take_room(
     return room > _NARROWEST_SPACE * glyphs.sizes[following]
 
 
+def _inside_words(
+    glyphs: Glyphs, pairs: Int[np.ndarray, " pair"], gaps: Float[np.ndarray, " pair"], types_spaces: bool
+) -> Bool[np.ndarray, " pair"]:
+    """Which of pdfium's guesses at narrow gaps in a line are wrong. Its spaces stand unless the page types its own."""
+    # If pdfium takes a sparse page for vertical writing, it puts the two characters of a line end after every object.
+    ends_line = glyphs.indices[pairs + 1] - glyphs.indices[pairs] > 2
+    if not (types_spaces or ends_line.any()):
+        return ends_line
+    # Tight cells have no space typed between them either, and a number fused with the next cell is a wrong one.
+    left, right = glyphs.codes[pairs], glyphs.codes[pairs + 1]
+    ends_number = (left >= ord("0")) & (left <= ord("9")) & (right[:, None] != _AFTER_DIGITS).all(1)
+    doubtful = ends_line | (types_spaces & ~ends_number & (gaps >= _NARROWEST_GUESS))
+    return (ends_line & (np.abs(gaps) < _NARROWEST_GUESS)) | (doubtful & _set_one_by_one(glyphs, pairs))
+
+
 def _set_one_by_one(glyphs: Glyphs, pairs: Int[np.ndarray, " pair"]) -> Bool[np.ndarray, " pair"]:
     """Whether both glyphs are text objects of their own, of one font and size."""
     near = pairs + np.arange(-1, 3)[:, None]
@@ -80,14 +92,3 @@ def _set_one_by_one(glyphs: Glyphs, pairs: Int[np.ndarray, " pair"]) -> Bool[np.
     left_font, right_font = (np.array([_font(Handle(item)) for item in side.tolist()]) for side in (left, right))
     same_size = np.abs(glyphs.sizes[pairs] - glyphs.sizes[pairs + 1]) < 0.01
     return (before != left) & (right != after) & (left_font == right_font) & same_size
-
-
-def _may_part_cells(
-    glyphs: Glyphs, pairs: Int[np.ndarray, " pair"], gaps: Float[np.ndarray, " pair"]
-) -> Bool[np.ndarray, " pair"]:
-    """Tight cells have no space typed between them either, and a number fused with the next cell is a wrong one."""
-    left, right = glyphs.codes[pairs], glyphs.codes[pairs + 1]
-    ends_number = (left >= ord("0")) & (left <= ord("9")) & (right[:, None] != _AFTER_DIGITS).all(1)
-    # If pdfium takes the page for vertical writing, it puts the two characters of a line end after every glyph.
-    ends_line = glyphs.indices[pairs + 1] - glyphs.indices[pairs] > 2
-    return ~ends_line & (ends_number | (gaps < _NARROWEST_GUESS))

@@ -55,6 +55,15 @@ def test_a_glyph_printed_twice_is_no_space():
     assert words(glyph_by_glyph("S^U^M^S", copies=(0, 0.2))) == "SUMS"
 
 
-def test_lines_of_a_page_that_pdfium_takes_for_vertical_writing_stay_whole():
-    lines = [glyph_by_glyph("Net 12.50").replace(" 200 Tm", f" {y} Tm") for y in range(290, 5, -8)]
-    assert words(" ".join(lines)) == " ".join(["Net 12.50"] * len(lines))
+@pytest.mark.parametrize(
+    ("line", "expected"),
+    [
+        (glyph_by_glyph("Net 12.50"), "Net 12.50"),
+        (glyph_by_glyph("Net|12.50"), "Net 12.50"),
+        (glyph_by_glyph("R-17").replace("<2d> Tj", "/F 9.5 Tf <2d> Tj /F 10 Tf"), "R-17"),
+    ],
+    ids=["typed space", "no space", "other size"],
+)
+def test_words_stay_whole_on_a_page_that_pdfium_takes_for_vertical_writing(line, expected):
+    lines = [line.replace(" 200 Tm", f" {y} Tm") for y in range(290, 5, -8)]
+    assert words(" ".join(lines)) == " ".join([expected] * len(lines))
