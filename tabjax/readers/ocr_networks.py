@@ -16,7 +16,8 @@ import onnxruntime
 from jaxtyping import Float, UInt8
 
 Size = Literal["tiny", "small"]  # The small recogniser takes five times as long, and errs less.
-_Item, _Result = TypeVar("_Item"), TypeVar("_Result")
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
 
 _ALPHABETS = {"tiny": "ppocrv6_tiny_dict.txt", "small": "ppocrv6_dict.txt"}
 _MEAN, _DEVIATION = np.array([[0.485, 0.456, 0.406], [0.229, 0.224, 0.225]], np.float32)[..., None, None]
