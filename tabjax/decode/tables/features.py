@@ -38,12 +38,12 @@ class _Comparison(NamedTuple):
 def _compared(around: Neighbourhood, structure: Structure) -> _Comparison:
     cell_of = np.full(len(around.centres), -1)
     cell_of[structure.words] = structure.cell_of
-    inner = np.flatnonzero((cell_of[around.pairs] >= 0).all(1))
-    cells = cell_of[around.pairs[inner]]
-    first, second = structure.extents[cells[:, 0]], structure.extents[cells[:, 1]]
-    shared = (first[:, ::2] <= second[:, 1::2]) & (second[:, ::2] <= first[:, 1::2])
-    together = np.column_stack([cells[:, 0] == cells[:, 1], shared])
-    errors = np.abs(together - around.relations[inner][:, [SAME_CELL, SAME_ROW, SAME_COLUMN]])
+    inner = np.flatnonzero(around.within(cell_of >= 0))
+    cells = cell_of.take(around.pairs.take(inner, 0))
+    first, second = (structure.extents.T.take(ends, 1) for ends in cells.T)
+    shared = (first[::2] <= second[1::2]) & (second[::2] <= first[1::2])
+    together = np.column_stack([cells[:, 0] == cells[:, 1], *shared])
+    errors = np.abs(together - around.relations.take(inner, 0)[:, [SAME_CELL, SAME_ROW, SAME_COLUMN]])
     return _Comparison(inner, cells, together, errors)
 
 
@@ -55,7 +55,7 @@ def network_agrees(around: Neighbourhood, structure: Structure) -> bool:
 
 def evidence_of(page: Page, scores: Scores, around: Neighbourhood, structure: Structure) -> Evidence:
     inner, cells, together, errors = _compared(around, structure)
-    relations, shared = around.relations[inner], together[:, 1:]
+    relations, shared = around.relations.take(inner, 0), together[:, 1:]
     facing, parted = around.facing[inner], around.parted[inner]
 
     features = _extent_features(page, scores, around, structure) | _shape_features(page, scores, around, structure)
@@ -72,22 +72,24 @@ def evidence_of(page: Page, scores: Scores, around: Neighbourhood, structure: St
         features[f"{name}_cut_without_rule"] = share**2 * math.log1p(unruled)
         features[f"{name}_crossed_by_rule"] = math.log1p(_distinct(cells[together[:, 0] & parted[:, axis]]))
     sureness = np.ones(len(structure.extents))
-    direct = facing.any(1)
-    np.minimum.at(sureness, cells[direct], 1 - errors[direct, 1:].max(1, keepdims=True))
+    direct = facing[:, 0] | facing[:, 1]
+    least = (1 - np.maximum(errors[:, 1], errors[:, 2])[direct]).astype(float)
+    for ends in cells.T:
+        np.minimum.at(sureness, ends[direct], least)
     features["worst_cell"] = -float(log_odds(sureness.min(keepdims=True))[0])
     features["doubtful_cells"] = 1 - float(sureness.mean())
     return Evidence(features, sureness * scores.table[structure.words].mean())
 
 
 def _distinct(pairs: np.ndarray) -> int:
-    return len(set((pairs.min(1) << 32 | pairs.max(1)).tolist()))
+    return len(set((np.minimum(*pairs.T) << 32 | np.maximum(*pairs.T)).tolist()))
 
 
 def _extent_features(page: Page, scores: Scores, around: Neighbourhood, structure: Structure) -> dict[str, float]:
     words, box = structure.words, np.array([hull(page.boxes[structure.words])])
     inside = np.zeros(len(page), bool)
     inside[words] = True
-    border = np.flatnonzero(inside[around.pairs].sum(1) == 1)
+    border = np.flatnonzero(inside.take(around.pairs[:, 0]) != inside.take(around.pairs[:, 1]))
     pulls = around.relations[border, SAME_TABLE] * scores.table[around.pairs[border]].min(1)
     boxed = ((around.centres >= box[:, :2]) & (around.centres <= box[:, 2:])).all(1)
     beliefs = scores.table[words]

@@ -39,7 +39,7 @@ def fragments_of(page: Page, scores: Scores, around: Neighbourhood, words: Int[n
     local = np.full(len(page), -1)
     local[words] = np.arange(len(words))
     walled = around.parted[:, 1] & (around.relations[:, SAME_CELL] < _SURE_DESPITE_A_RULE)
-    beside = around.facing[:, 1] & ~walled & (local[around.pairs] >= 0).all(1)
+    beside = around.facing[:, 1] & ~walled & around.within(local >= 0)
     pairs, relations = local[around.pairs[beside]], around.relations[beside]
     # A word beside two lines, centred between them, would join both into one fragment.
     middles, heights = page.boxes[words][:, 1::2].mean(1), page.boxes[words, 3] - page.boxes[words, 1]

@@ -24,14 +24,23 @@ class Neighbourhood:
     facing: Bool[np.ndarray, "pair 2"]  # The words see each other directly: one above the other, and side by side.
     parted: Bool[np.ndarray, "pair 2"]  # A horizontal rule lies between them, and a vertical one.
 
+    def within(self, words: Bool[np.ndarray, " word"]) -> Bool[np.ndarray, " pair"]:
+        return words.take(self.pairs[:, 0]) & words.take(self.pairs[:, 1])
+
 
 def neighbourhood_of(page: Page, scores: Scores, among: Bool[np.ndarray, " word"], unit: float) -> Neighbourhood:
     own = np.where(among, np.arange(len(page)), -1)
     around = own[scores.neighbours]
     pairs = distinct_pairs(own[:, None], around)
-    facing = [(around[:, slots][pairs] == pairs[:, ::-1, None]).any((1, 2)) for slots in ([UP, DOWN], [LEFT, RIGHT])]
+    first, second = np.ascontiguousarray(pairs.T)  # NumPy is slow along an axis of two.
+    sides = around[:, [UP, DOWN, LEFT, RIGHT]].T
+    sees = (sides.take(first, 1) == second) | (sides.take(second, 1) == first)
     centres = (page.boxes[:, :2] + page.boxes[:, 2:]) / 2
     walls = enclosing_walls(centres / unit, page.rules / unit)
-    others = centres[pairs[:, ::-1], ::-1] / unit
-    beyond = (others < walls[:, [1, 0], 0][pairs]) | (others > walls[:, [3, 2], 0][pairs])
-    return Neighbourhood(unit, centres, walls, pairs, scores.relate(pairs), np.column_stack(facing), beyond.all(1))
+    places, before, after = centres.T[::-1] / unit, walls[:, [1, 0], 0].T, walls[:, [3, 2], 0].T
+
+    def beyond(one: np.ndarray, other: np.ndarray) -> Bool[np.ndarray, "2 pair"]:
+        return (places.take(other, 1) < before.take(one, 1)) | (places.take(other, 1) > after.take(one, 1))
+
+    facing, parted = sees[::2] | sees[1::2], beyond(first, second) & beyond(second, first)
+    return Neighbourhood(unit, centres, walls, pairs, scores.relate(pairs), facing.T, parted.T)

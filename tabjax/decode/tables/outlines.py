@@ -21,7 +21,7 @@ def table_words(page: Page, scores: Scores, around: Neighbourhood) -> list[Int[n
     likely = scores.table > 0.5
     if likely.sum() < _FEWEST_WORDS:
         return []
-    voting = likely[around.pairs].all(1)
+    voting = around.within(likely)
     groups = clusters(len(page), around.pairs[voting], log_odds(around.relations[voting, SAME_TABLE]))
     centres, walls, odds = around.centres, around.walls, log_odds(scores.table)
     found = [words for words in members(groups) if len(words) >= _FEWEST_WORDS]
@@ -99,7 +99,7 @@ def widened(
     inside = np.zeros(len(page), bool)
     inside[words] = True
     open_to = inside | (~taken & (scores.table > POSSIBLE))
-    links = around.pairs[open_to[around.pairs].all(1) & (around.relations[:, SAME_TABLE] > 0.5)]
+    links = around.pairs[around.within(open_to) & (around.relations[:, SAME_TABLE] > 0.5)]
     while (crossing := inside[links[:, 0]] != inside[links[:, 1]]).any():
         inside[links[crossing]] = True
     return np.flatnonzero(inside | (_within(around.centres, hull(page.boxes[inside])) & ~taken))

@@ -44,6 +44,8 @@ class Ruling:
 
     def parted(self, pairs: Int[np.ndarray, "pair 2"], either: bool = True) -> Bool[np.ndarray, "pair 2"]:
         """Whether the second lies beyond the first's rules (or, with `either`, the reverse), in y and in x."""
-        others = self._positions[pairs[:, ::-1]]
-        beyond = (others < self._before[pairs]) | (others > self._after[pairs])
-        return beyond[:, 0] | (beyond[:, 1] & either)
+        return self._beyond(*pairs.T) | (self._beyond(*pairs.T[::-1]) & either)
+
+    def _beyond(self, first: np.ndarray, second: np.ndarray) -> Bool[np.ndarray, "pair 2"]:
+        others = self._positions.take(second, 0)
+        return (others < self._before.take(first, 0)) | (others > self._after.take(first, 0))

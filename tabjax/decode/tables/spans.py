@@ -23,8 +23,9 @@ class Slots:
     """Which cell holds each slot of a grid. Cells are always rectangles, and never overlap."""
 
     def __init__(self, homes: Int[np.ndarray, "fragment 2"]) -> None:
-        filled, self.cell_of = np.unique(homes, axis=0, return_inverse=True)
         self.owners = np.full(homes.max(0) + 1, -1)
+        places, self.cell_of = np.unique(homes @ (self.owners.shape[1], 1), return_inverse=True)
+        filled = np.column_stack(np.divmod(places, self.owners.shape[1]))
         self.owners[tuple(filled.T)] = np.arange(len(filled))
         self.extents: dict[int, Extent] = {cell: (r, r, c, c) for cell, (r, c) in enumerate(filled.tolist())}
 
