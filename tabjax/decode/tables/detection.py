@@ -83,7 +83,7 @@ def table_of(page: Page, scores: Scores, words: Int[np.ndarray, " member"]) -> T
 
 def page_candidates(page: Page, scores: Scores) -> list[Candidate]:
     proposals, around = page_proposals(page, scores)
-    return [_candidate(page, scores, around, proposal) for proposal in proposals]
+    return [_candidate(page, scores, around, proposal) for proposal in proposals] if around else []
 
 
 def winners(candidates: Sequence[Candidate], choice: Logistic) -> list[Candidate]:
@@ -92,7 +92,8 @@ def winners(candidates: Sequence[Candidate], choice: Logistic) -> list[Candidate
     found = []
     while standing:
         (best, winner), *others = standing
-        clashes = [np.isin(other.structure.words, winner.structure.words).any() for _, other in others]
+        own = set(winner.structure.words.tolist())
+        clashes = [not own.isdisjoint(other.structure.words.tolist()) for _, other in others]
         rivalry = sum(math.exp(odds - best) for (odds, _), clash in zip(others, clashes, strict=True) if clash)
         found.append(dataclasses.replace(winner, features=winner.features | {"rivals": math.log1p(10 * rivalry)}))
         standing = [entry for entry, clash in zip(others, clashes, strict=True) if not clash]

@@ -10,8 +10,8 @@ import numpy as np
 from jaxtyping import Bool, Float, Int
 
 from tabjax.decode.pooling import log_odds
-from tabjax.decode.tables.fragments import hulls
 from tabjax.decode.tables.neighbourhood import Neighbourhood
+from tabjax.decode.tables.outlines import within_box
 from tabjax.decode.tables.structure import Structure
 from tabjax.inference.scores import SAME_CELL, SAME_COLUMN, SAME_ROW, SAME_TABLE, Scores
 from tabjax.page import Page, hull, shared_areas
@@ -56,21 +56,22 @@ def network_agrees(around: Neighbourhood, structure: Structure) -> bool:
 def evidence_of(page: Page, scores: Scores, around: Neighbourhood, structure: Structure) -> Evidence:
     inner, cells, together, errors = _compared(around, structure)
     relations, shared = around.relations.take(inner, 0), together[:, 1:]
-    facing, parted = around.facing[inner], around.parted[inner]
+    facing, parted = around.facing.T.take(inner, 1).T, around.parted.T.take(inner, 1).T
+    links = np.minimum(*cells.T) << 32 | np.maximum(*cells.T)
 
     features = _extent_features(page, scores, around, structure) | _shape_features(page, scores, around, structure)
     features["two_tables"] = _amount(1 - relations[:, SAME_TABLE])
     for index, name in enumerate(("cells", "rows", "columns")):
-        features[f"{name}_joined"] = _amount(errors[together[:, index], index])
-        features[f"{name}_split"] = _amount(errors[~together[:, index], index])
+        features[f"{name}_joined"] = _amount(errors[:, index][together[:, index]])
+        features[f"{name}_split"] = _amount(errors[:, index][~together[:, index]])
     for axis, name in enumerate(("rows", "columns")):
         cuts = facing[:, axis] & ~shared[:, axis]
-        unruled = _distinct(cells[cuts & ~parted[:, axis]])
-        share = 1 - unruled / max(_distinct(cells[cuts]), 1) if cuts.any() else 0.0
+        unruled = _distinct(links[cuts & ~parted[:, axis]])
+        share = 1 - unruled / max(_distinct(links[cuts]), 1) if cuts.any() else 0.0
         features[f"{name}_ruled"] = share
         features[f"{name}_all_ruled"] = share == 1
         features[f"{name}_cut_without_rule"] = share**2 * math.log1p(unruled)
-        features[f"{name}_crossed_by_rule"] = math.log1p(_distinct(cells[together[:, 0] & parted[:, axis]]))
+        features[f"{name}_crossed_by_rule"] = math.log1p(_distinct(links[together[:, 0] & parted[:, axis]]))
     sureness = np.ones(len(structure.extents))
     direct = facing[:, 0] | facing[:, 1]
     least = (1 - np.maximum(errors[:, 1], errors[:, 2])[direct]).astype(float)
@@ -81,8 +82,8 @@ def evidence_of(page: Page, scores: Scores, around: Neighbourhood, structure: St
     return Evidence(features, sureness * scores.table[structure.words].mean())
 
 
-def _distinct(pairs: np.ndarray) -> int:
-    return len(set((np.minimum(*pairs.T) << 32 | np.maximum(*pairs.T)).tolist()))
+def _distinct(links: np.ndarray) -> int:
+    return len(set(links.tolist()))
 
 
 def _extent_features(page: Page, scores: Scores, around: Neighbourhood, structure: Structure) -> dict[str, float]:
@@ -91,7 +92,7 @@ def _extent_features(page: Page, scores: Scores, around: Neighbourhood, structur
     inside[words] = True
     border = np.flatnonzero(inside.take(around.pairs[:, 0]) != inside.take(around.pairs[:, 1]))
     pulls = around.relations[border, SAME_TABLE] * scores.table[around.pairs[border]].min(1)
-    boxed = ((around.centres >= box[:, :2]) & (around.centres <= box[:, 2:])).all(1)
+    boxed = within_box(around.centres, tuple(box[0]))
     beliefs = scores.table[words]
     pictured = shared_areas(box, page.drawings)[0] / max(float((box[0, 2:] - box[0, :2]).prod()), 1e-6)
     return {
@@ -111,7 +112,7 @@ def _shape_features(page: Page, scores: Scores, around: Neighbourhood, structure
     cell_of, words = structure.cell_of[placed], structure.words[placed]
     sizes = np.bincount(cell_of)
     spans = np.column_stack([np.bincount(cell_of, scores.spans[words, axis]) / sizes for axis in (0, 1)])
-    boxes = hulls(page.boxes, structure.contents)
+    boxes = structure.cell_boxes(page)
     filled = structure.owners >= 0
     return {
         "cells": math.log(len(sizes)),

@@ -9,7 +9,7 @@ import re
 import numpy as np
 from jaxtyping import Bool, Float, Int
 
-from tabjax.decode.pooling import clusters, log_odds, members
+from tabjax.decode.pooling import clusters, log_odds
 from tabjax.decode.tables.neighbourhood import Neighbourhood
 from tabjax.geometry.neighbours import LEFT, RIGHT
 from tabjax.inference.scores import SAME_CELL, SAME_COLUMN, SAME_ROW, Scores
@@ -23,7 +23,6 @@ _DOTS = re.compile(r"[.·…]+")
 
 @dataclasses.dataclass(frozen=True, eq=False)
 class Fragments:
-    words: list[Int[np.ndarray, " member"]]
     boxes: Float[np.ndarray, "fragment 4"]
     spokesmen: Int[np.ndarray, " fragment"]  # The word that answers for each fragment in pairs.
     spans: Float[np.ndarray, "fragment 2"]
@@ -48,14 +47,12 @@ def fragments_of(page: Page, scores: Scores, around: Neighbourhood, words: Int[n
     groups, tabbed = _parted_at_tab_stops(page.boxes[words], groups)
     of_word = np.full(len(page), -1)
     of_word[words] = groups
-    parts = [words[part] for part in members(groups)]
-    ordered, sizes = np.concatenate(parts), np.bincount(groups)
+    ordered, sizes = words[groups.argsort(kind="stable")], np.bincount(groups)
     starts, widths = np.cumsum(sizes) - sizes, page.boxes[words, 2] - page.boxes[words, 0]
     spans = np.add.reduceat(scores.spans[ordered], starts) / sizes[:, None]
     spans[tabbed, 1] = 0
     return Fragments(
-        words=parts,
-        boxes=hulls(page.boxes, parts),
+        boxes=hulls(page.boxes[words], groups),
         spokesmen=words[np.lexsort((-widths, groups))[starts]],
         spans=spans,
         of_word=of_word,
@@ -81,8 +78,9 @@ def _parted_at_tab_stops(
     return groups, np.array(tabbed, int).reshape(-1, 2)
 
 
-def hulls(boxes: Float[np.ndarray, "word 4"], parts: list[Int[np.ndarray, " member"]]) -> Float[np.ndarray, "part 4"]:
-    ordered, starts = boxes[np.concatenate(parts)], np.cumsum([0, *map(len, parts[:-1])])
+def hulls(boxes: Float[np.ndarray, "word 4"], groups: Int[np.ndarray, " word"]) -> Float[np.ndarray, "group 4"]:
+    ordered, sizes = boxes[groups.argsort()], np.bincount(groups)
+    starts = sizes.cumsum() - sizes
     return np.hstack([np.minimum.reduceat(ordered[:, :2], starts), np.maximum.reduceat(ordered[:, 2:], starts)])
 
 

@@ -22,7 +22,7 @@ def table_words(page: Page, scores: Scores, around: Neighbourhood) -> list[Int[n
     if likely.sum() < _FEWEST_WORDS:
         return []
     voting = around.within(likely)
-    groups = clusters(len(page), around.pairs[voting], log_odds(around.relations[voting, SAME_TABLE]))
+    groups = clusters(len(page), around.pairs.compress(voting, 0), log_odds(around.relations[:, SAME_TABLE][voting]))
     centres, walls, odds = around.centres, around.walls, log_odds(scores.table)
     found = [words for words in members(groups) if len(words) >= _FEWEST_WORDS]
     seeds = sorted(
@@ -39,12 +39,12 @@ def table_words(page: Page, scores: Scores, around: Neighbourhood) -> list[Int[n
             continue
         gains = np.where(taken, -6.0, np.where(seeded, 0.0, odds))
         gains[seed] = odds[seed]
-        near = np.flatnonzero(_within(centres, hull(page.boxes[seed])))
+        near = np.flatnonzero(within_box(centres, hull(page.boxes[seed])))
         box = hull(page.boxes[_best_rectangle(page, near, gains)])
-        words = np.flatnonzero(_within(centres, box) & ~taken)
+        words = np.flatnonzero(within_box(centres, box) & ~taken)
         if len(words) >= _FEWEST_WORDS and scores.table[words].mean() >= _LEAST_BELIEF:
             box = hull(page.boxes[np.union1d(words, _ruled_in(words, walls))])
-            words = np.flatnonzero(_within(centres, box) & ~taken)
+            words = np.flatnonzero(within_box(centres, box) & ~taken)
             taken[words] = True
             tables.append(words)
     return tables
@@ -52,7 +52,9 @@ def table_words(page: Page, scores: Scores, around: Neighbourhood) -> list[Int[n
 
 def _unstacked(page: Page, scores: Scores, words: np.ndarray, centres: np.ndarray) -> list[np.ndarray]:
     """Cuts where a line that is in no table, such as a caption, is followed by a header: look-alike tables attract."""
-    near = np.flatnonzero(_within(centres, hull(page.boxes[words])))
+    near = np.flatnonzero(within_box(centres, hull(page.boxes[words])))
+    if scores.table[near].min() >= 0.5:
+        return [words]
     lines = [near[line] for line in text_lines(page.boxes[near])]
     cuts = [
         centres[line, 1].mean()
@@ -65,23 +67,26 @@ def _unstacked(page: Page, scores: Scores, words: np.ndarray, centres: np.ndarra
 def _ruled_in(words: np.ndarray, walls: Float[np.ndarray, "word side 3"]) -> Int[np.ndarray, " member"]:
     """The words of the ruled rows that `words` lie in. A framed caption or note is no row: no rule divides it."""
     boxed = np.flatnonzero(np.abs(walls[..., 0]).max(1) < FAR)
-    if not len(boxed):
-        return boxed
+    own = np.bincount(words, minlength=len(walls))
+    if not set(walls[boxed[own[boxed] == 0], 1, 0].tolist()).intersection(walls[words, 1, 0].tolist()):
+        return boxed[:0]
     numbers: dict[tuple[float, ...], int] = {}
     above_and_below = walls[boxed][:, [1, 3]].reshape(-1, 6).tolist()
     bands = np.array([numbers.setdefault(tuple(pair), len(numbers)) for pair in above_and_below])
-    own = np.bincount(words, minlength=len(walls))
     rows = [row for row in (boxed[band] for band in members(bands)) if own[row].any() and np.ptp(walls[row, 0, 0]) > 0]
     # One such band may be a page's frame around two columns of text.
     return np.concatenate(rows) if len(rows) > 1 else boxed[:0]
 
 
-def _within(centres: np.ndarray, box: tuple[float, ...]) -> np.ndarray:
-    return np.minimum(centres - box[:2], box[2:] - centres).min(1) >= 0
+def within_box(centres: np.ndarray, box: tuple[float, ...]) -> np.ndarray:
+    x, y = centres[:, 0], centres[:, 1]
+    return (x >= box[0]) & (y >= box[1]) & (x <= box[2]) & (y <= box[3])
 
 
 def _best_rectangle(page: Page, words: np.ndarray, gains: np.ndarray) -> np.ndarray:
     """Trims whole lines, then the sides, so that a stray word in a caption or in prose does not pull those in."""
+    if gains[words].min() > 0:
+        return words
     lines = np.empty(len(words), int)
     for number, line in enumerate(text_lines(page.boxes[words])):
         lines[line] = number
@@ -99,7 +104,7 @@ def widened(
     inside = np.zeros(len(page), bool)
     inside[words] = True
     open_to = inside | (~taken & (scores.table > POSSIBLE))
-    links = around.pairs[around.within(open_to) & (around.relations[:, SAME_TABLE] > 0.5)]
+    links = around.pairs.compress(around.within(open_to) & (around.relations[:, SAME_TABLE] > 0.5), 0)
     while (crossing := inside[links[:, 0]] != inside[links[:, 1]]).any():
         inside[links[crossing]] = True
-    return np.flatnonzero(inside | (_within(around.centres, hull(page.boxes[inside])) & ~taken))
+    return np.flatnonzero(inside | (within_box(around.centres, hull(page.boxes[inside])) & ~taken))

@@ -8,7 +8,7 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
-from jaxtyping import Int
+from jaxtyping import Bool, Int
 
 from tabjax.decode.tables.bands import band_runs, banded_rows
 from tabjax.decode.tables.captions import opens_caption
@@ -26,6 +26,7 @@ from tabjax.page import Page, hull
 
 _WORTH_CUTTING = 0.2  # Where the network believes less in a table, its rows and columns mean little.
 _NEARLY_ALL = 0.9
+_SURELY_OUTSIDE = 0.02  # Horizontal rules alone never outweigh so sure a network.
 
 Words = Int[np.ndarray, " member"]
 
@@ -39,18 +40,30 @@ class Proposal:
     features: dict[str, float] = dataclasses.field(default_factory=dict)  # Those that depend on other proposals.
 
 
-def page_proposals(page: Page, scores: Scores) -> tuple[list[Proposal], Neighbourhood]:
+def page_proposals(page: Page, scores: Scores) -> tuple[list[Proposal], Neighbourhood | None]:
     unit = text_height(page.boxes)
     page = page.replace(rules=dividing_rules(page, unit))
-    drawn, outlined = _from_rules(page, scores, unit)
+    closed = _closed_grids(page, scores, unit)
+    if not closed and scores.table.max() <= _WORTH_CUTTING:
+        return [], None
     among = scores.table > POSSIBLE
-    for _, words in outlined:
-        among[words] = True
+    for structure in closed:
+        among[structure.words] = True
     around = neighbourhood_of(page, scores, among, unit)
     found = table_words(page, scores, around)
     table_of_word = np.full(len(page), -1)
     for index, words in enumerate(found):
         table_of_word[words] = index
+    drawn = [(grid, {"lattice_cells", *["network_cells"] * network_agrees(around, grid)}) for grid in closed]
+    outlined = [("lattice_words", structure.words) for structure in closed]
+    # Where a closed grid and the network give the same table, horizontal rules alone have nothing to add.
+    settled = np.zeros(len(page), bool)
+    for structure, cutters in drawn:
+        if "network_cells" in cutters and any(np.array_equal(structure.words, words) for words in found):
+            settled[structure.words] = True
+    for words, rows in _banded(page, scores, unit, settled, [*found, *(structure.words for structure in closed)]):
+        outlined.append(("band_words", words))
+        drawn += [(rows, {"band_cells"})] if rows else []
     outlined += [("network_words", words) for words in found]
     outlined += [("widened_words", widened(page, scores, around, words, table_of_word >= 0)) for words in found]
     word_sets: dict[bytes, tuple[Words, set[str]]] = {}
@@ -60,47 +73,60 @@ def page_proposals(page: Page, scores: Scores) -> tuple[list[Proposal], Neighbou
         among[np.concatenate([words for words, _ in word_sets.values()])] = True
         around = neighbourhood_of(page, scores, among, unit)
 
-    proposals: dict[bytes, Proposal] = {}
+    proposals: list[Proposal] = []
     for words, sources in word_sets.values():
-        for cut, cutters in _cuts(page, scores, around, words, drawn):
+        for cut, cutters in _cuts(page, scores, around, words, drawn, sources != {"band_words"}):
             structure = _without_caption(page, cut)
             if structure.shape[1] > 1 and (structure.shape[0] > 1 or holds_line_items(scores, structure)):
-                proposals.setdefault(structure.key, Proposal(structure, set())).sources |= sources | cutters
-    ruled = [p for p in proposals.values() if p.sources & {"lattice_words", "band_words"}]
-    for proposal in proposals.values():
+                if same := next((p for p in proposals if p.structure.reads_like(structure)), None):
+                    same.sources |= sources | cutters
+                else:
+                    proposals.append(Proposal(structure, sources | cutters))
+    ruled = [p for p in proposals if p.sources & {"lattice_words", "band_words"}]
+    for proposal in proposals:
         words = proposal.structure.words
         proposal.features = _missed_words(scores, words, table_of_word, ruled) | _ruled_parts(page, words, ruled)
-    return list(proposals.values()), around
+    return proposals, around
 
 
-def _from_rules(page: Page, scores: Scores, unit: float) -> tuple[list[tuple[str, Structure]], list[tuple[str, Words]]]:
-    """The tables that rules draw, and the sets of words that they outline, each with its source."""
-    wholes = {whole.key: whole for whole in reversed(list(lattices(page, unit)))}
-    parts = (part for whole in wholes.values() for part in _parts(whole, scores))
-    drawn = [("lattice_cells", part) for part in parts if min(part.shape) > 1]
-    outlined = [("lattice_words", structure.words) for _, structure in drawn]
-    for run in band_runs(page, scores, unit):
+def _closed_grids(page: Page, scores: Scores, unit: float) -> list[Structure]:
+    wholes: list[Structure] = []
+    for whole in lattices(page, unit):
+        if not any(whole.reads_like(other) for other in wholes):
+            wholes.append(whole)
+    return [part for whole in reversed(wholes) for part in _parts(whole, scores) if min(part.shape) > 1]
+
+
+def _banded(
+    page: Page, scores: Scores, unit: float, settled: Bool[np.ndarray, " word"], proposed: list[Words]
+) -> Iterator[tuple[Words, Structure | None]]:
+    """The sets of words that horizontal rules outline, each with its rows if the rules show them."""
+    for run in band_runs(page, scores, unit, settled):
         words = np.sort(np.concatenate(run))
-        if rows := banded_rows(page, run, unit):
-            drawn.append(("band_cells", rows))
-        if rows or (scores.table[words].mean() > _WORTH_CUTTING and np.ptp(page.boxes[words, 3]) > 0.7 * unit):
-            outlined.append(("band_words", words))
-    return drawn, outlined
+        beliefs = scores.table[words]
+        if beliefs.min() < _SURELY_OUTSIDE and not any(np.array_equal(words, other) for other in proposed):
+            continue
+        rows = banded_rows(page, run, unit)
+        if rows or (beliefs.mean() > _WORTH_CUTTING and np.ptp(page.boxes[words, 3]) > 0.7 * unit):
+            yield words, rows
 
 
 def _cuts(
-    page: Page, scores: Scores, around: Neighbourhood, words: Words, drawn: list[tuple[str, Structure]]
+    page: Page,
+    scores: Scores,
+    around: Neighbourhood,
+    words: Words,
+    drawn: list[tuple[Structure, set[str]]],
+    in_every_way: bool,
 ) -> Iterator[tuple[Structure, set[str]]]:
     """The grids of one set of words. Closed cells come first, because they show how far a cell spans over blanks."""
-    settled = False
-    for source, structure in drawn:
-        if np.array_equal(structure.words, words):
-            agreed = source == "lattice_cells" and network_agrees(around, structure)
-            settled |= agreed
-            yield structure, {source, "network_cells"} if agreed else {source}
-    if settled or scores.table[words].mean() <= _WORTH_CUTTING:
+    own = [(structure, cutters) for structure, cutters in drawn if np.array_equal(structure.words, words)]
+    yield from own
+    if any("network_cells" in cutters for _, cutters in own) or scores.table[words].mean() <= _WORTH_CUTTING:
         return
-    for rank, structure in enumerate(structures(page, scores, around, words)):
+    for rank, structure in enumerate(
+        itertools.islice(structures(page, scores, around, words), None if in_every_way else 1)
+    ):
         yield structure, set() if rank else {"network_cells"}
 
 
@@ -108,8 +134,8 @@ def _missed_words(
     scores: Scores, words: Words, table_of_word: Int[np.ndarray, " word"], ruled: list[Proposal]
 ) -> dict[str, float]:
     """How much of the network's tables a proposal leaves out, and how much of that no other ruled table takes up."""
-    owners = table_of_word[words]
-    beliefs = scores.table * np.isin(table_of_word, owners[owners >= 0])
+    touched = np.bincount(table_of_word[words] + 1, minlength=table_of_word.max() + 2) > 0
+    beliefs = scores.table * (touched[table_of_word + 1] & (table_of_word >= 0))
     expected, used = max(float(beliefs.sum()), 1.0), np.zeros(len(beliefs), bool)
     used[words] = True
     missed = float(beliefs[~used].sum())
@@ -163,7 +189,7 @@ def _parts(whole: Structure, scores: Scores) -> Iterator[Structure]:
 
 
 def _without_caption(page: Page, structure: Structure) -> Structure:
-    lone = _lone_cells(structure)
-    if len(lone) > 2 and lone[0] >= 0 and opens_caption(joined_text(page, structure.contents[lone[0]])):
-        return _rows(structure, 1, len(lone))
+    alone = structure.shape[0] > 2 and (structure.extents[:, 0] == 0).sum() == 1
+    if alone and opens_caption(joined_text(page, structure.words[structure.cell_of == 0])):
+        return _rows(structure, 1, structure.shape[0])
     return structure

@@ -64,23 +64,20 @@ def grow_into_blanks(
     spans = _span_beliefs(slots, fragments, homes, in_header)
     unruled = np.zeros(spans.shape, bool)
     np.logical_or.at(unruled, slots.cell_of, ruling.open_sides(homes) & (ruling.pulls > 0))
-    offers = [
-        (cell, axis, line, pairs)
-        for cell, axis, line in _blank_lines(slots, np.maximum(spans, unruled))
-        if len(pairs := _witnesses(slots, fragments, homes, cell, axis, line))
-    ]
-    if not offers:
+    offers = np.array(list(_blank_lines(slots, np.maximum(spans, unruled))), int).reshape(-1, 3)
+    pairs, offer_of = _witnesses(slots, fragments, homes, offers)
+    if not len(pairs):
         return
-    pairs = np.concatenate([offer[3] for offer in offers])
     odds = log_odds(scores.relate(fragments.spokesmen[pairs])[:, [SAME_ROW, SAME_COLUMN]])
     odds += ruling.pulls * np.where(ruling.parted(pairs, either=False), -1, 1)
     # A blank above a column's title is rare where a heading beside it spans.
     asking = slots.cell_of[pairs[:, 0]]
     odds[:, 1] += _HEADER_LEAN * (in_header[asking] & (spans[asking, 1] > 0.5) & (homes[pairs[:, 1], 1] > 0))
     rays: dict[tuple[int, int, bool], list[tuple[int, float]]] = collections.defaultdict(list)
-    answers = np.split(odds, np.cumsum([len(offer[3]) for offer in offers])[:-1])
-    for (cell, axis, line, _), answer in zip(offers, answers, strict=True):
-        rays[cell, axis, line > slots.extents[cell][2 * axis]].append((line, answer[:, axis].mean()))
+    totals, counts = np.bincount(offer_of, odds[np.arange(len(odds)), offers[offer_of, 1]]), np.bincount(offer_of)
+    for (cell, axis, line), total, count in zip(offers.tolist(), totals.tolist(), counts.tolist(), strict=False):
+        if count:
+            rays[cell, axis, line > slots.extents[cell][2 * axis]].append((line, total / count))
     _grow_along(slots, rays)
 
 
@@ -96,16 +93,36 @@ def _span_beliefs(
 
 
 def _witnesses(
-    slots: Slots, fragments: Fragments, homes: np.ndarray, cell: int, axis: int, line: int
-) -> Int[np.ndarray, "pair 2"]:
-    """The nearest fragments of a row or column, each paired with the nearest of the cell's own."""
-    own = np.flatnonzero(slots.cell_of == cell)
-    others = np.flatnonzero((homes[:, axis] == line) & (slots.cell_of != cell))
-    plain = others[fragments.spans[others, axis] < 0.5]
-    others = plain if len(plain) else others
-    distances = np.abs(fragments.centres[own, None] - fragments.centres[others]).sum(2)
-    nearest = np.argsort(distances.min(0), kind="stable")[:_WITNESSES]
-    return np.column_stack([own[distances.argmin(0)[nearest]], others[nearest]])
+    slots: Slots, fragments: Fragments, homes: np.ndarray, offers: Int[np.ndarray, "offer 3"]
+) -> tuple[Int[np.ndarray, "pair 2"], Int[np.ndarray, " pair"]]:
+    """For each offer, the nearest fragments of its row or column, each paired with the nearest of its cell's own."""
+    if not len(offers):
+        return offers[:, :2], offers[:, 0]
+    cells, axes, lines = offers.T
+    # Rows and columns in one numbering, so that one look-up serves both.
+    offer_of, places = _matches(2 * lines + axes, (2 * homes + (0, 1)).ravel())
+    others = places // 2
+    plain = fragments.spans[others, axes[offer_of]] < 0.5
+    kept = plain | (np.bincount(offer_of, plain) == 0)[offer_of]
+    offer_of, others = offer_of[kept], others[kept]
+    pair_of, own = _matches(cells[offer_of], slots.cell_of)
+    distances = np.abs(fragments.centres.T.take(own, 1) - fragments.centres.T.take(others[pair_of], 1)).sum(0)
+    closest = _least(pair_of, distances, 1)
+    nearest = _least(offer_of, distances[closest], _WITNESSES)
+    return np.column_stack([own[closest][nearest], others[nearest]]), offer_of[nearest]
+
+
+def _matches(wanted: np.ndarray, held: np.ndarray) -> tuple[Int[np.ndarray, " match"], Int[np.ndarray, " match"]]:
+    """Each i and j with wanted[i] == held[j], in order."""
+    order = held.argsort(kind="stable")
+    starts, ends = (held[order].searchsorted(wanted, side) for side in ("left", "right"))
+    asking = np.repeat(np.arange(len(wanted)), ends - starts)
+    return asking, order[np.arange(len(asking)) + (ends - np.cumsum(ends - starts))[asking]]
+
+
+def _least(groups: np.ndarray, values: np.ndarray, count: int) -> Int[np.ndarray, " kept"]:
+    """The places of each group's `count` least values. The groups must be in rising order."""
+    return np.lexsort((values, groups))[np.arange(len(groups)) - groups.searchsorted(groups) < count]
 
 
 def _grow_along(slots: Slots, rays: dict[tuple[int, int, bool], list[tuple[int, float]]]) -> None:

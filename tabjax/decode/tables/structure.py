@@ -28,7 +28,7 @@ class Structure:
 
     @classmethod
     def of(cls, words: np.ndarray, cell_of: np.ndarray, extents: np.ndarray) -> Structure:
-        """In its normal form, without empty cells or idle rows and columns, so that equal tables have equal keys."""
+        """In its normal form, without empty cells or idle rows and columns, so that equal tables have equal arrays."""
         used = np.flatnonzero(np.bincount(cell_of[cell_of >= 0]))
         used = used[np.lexsort((extents[used, 2], extents[used, 0]))]
         numbers = np.full(len(extents) + 1, -1)
@@ -59,10 +59,17 @@ class Structure:
         """Each cell with the next filled one to its right, and with the next below it."""
         return _next_filled(self.owners), _next_filled(self.owners.T)
 
-    @functools.cached_property
-    def key(self) -> bytes:
-        """Equal for tables that differ at most in how far cells span over blanks without gaining a neighbour."""
-        return b"|".join(array.astype(np.int32).tobytes() for array in (self.words, self.cell_of, *self.links))
+    def reads_like(self, other: Structure) -> bool:
+        """Whether the two differ at most in how far cells span over blanks without gaining a neighbour."""
+        return (
+            np.array_equal(self.words, other.words)
+            and np.array_equal(self.cell_of, other.cell_of)
+            and (np.array_equal(self.extents, other.extents) or all(map(np.array_equal, self.links, other.links)))
+        )
+
+    def cell_boxes(self, page: Page) -> Float[np.ndarray, "cell 4"]:
+        placed = self.cell_of >= 0
+        return hulls(page.boxes[self.words[placed]], self.cell_of[placed])
 
     @functools.cached_property
     def contents(self) -> list[Int[np.ndarray, " member"]]:
@@ -117,7 +124,7 @@ def table_from(
 ) -> Table:
     """Every slot gets a cell, and each of the words is in exactly one."""
     contents, extents = list(structure.contents), structure.extents
-    boxes, box = hulls(page.boxes, contents), hull(page.boxes[structure.words])
+    boxes, box = structure.cell_boxes(page), hull(page.boxes[structure.words])
     for word in structure.words[structure.cell_of < 0]:
         nearest = _nearest_cell(boxes, page.boxes[word])
         contents[nearest] = np.append(contents[nearest], word)
@@ -130,11 +137,13 @@ def table_from(
         return Cell(top, left, bottom - top + 1, right - left + 1, text, area, sure)
 
     cells = []
-    header_votes = np.zeros(len(ys) - 1)
+    header_votes = [0.0] * (len(ys) - 1)
     header_odds = log_odds(scores.header).tolist()
     for extent, content, sure in zip(extents.tolist(), contents, sureness.tolist(), strict=True):
         cells.append(cell(extent, joined_text(page, content), sure))
-        header_votes[extent[0] : extent[1] + 1] += sum(header_odds[word] for word in content.tolist()) / len(content)
+        vote = sum([header_odds[word] for word in content.tolist()]) / len(content)
+        for row in range(extent[0], extent[1] + 1):
+            header_votes[row] += vote
     typical = float(sureness.mean())
     cells += [cell((r, r, c, c), "", typical) for r, c in np.argwhere(structure.owners < 0).tolist()]
     return Table(
@@ -144,6 +153,6 @@ def table_from(
         confidence=confidence,
         n_rows=len(ys) - 1,
         n_columns=len(xs) - 1,
-        header_rows=int(np.append(0, header_votes[:-1].cumsum()).argmax()),
+        header_rows=int(np.cumsum([0, *header_votes[:-1]]).argmax()),
         cells=tuple(sorted(cells, key=lambda cell: (cell.row, cell.column))),
     )

@@ -100,7 +100,7 @@ def test_horizontal_rules_of_two_widths_outline_two_tables():
     page = grid_page(plain_cells(3, 4))
     rules = [[x0, y, x1, y] for x0, x1 in ((50, 225), (235, 410)) for y in (100, 130, 190)]
     page = page.replace(rules=np.array(rules, float))
-    runs = band_runs(page, oracle_scores(page), 10)
+    runs = band_runs(page, oracle_scores(page), 10, np.zeros(len(page), bool))
     assert [set(page.labels.cell[np.concatenate(run), 2].tolist()) for run in runs] == [{0, 1}, {2, 3}]
 
 
@@ -111,7 +111,7 @@ def test_ruled_or_striped_rows_and_the_gaps_in_them_make_a_table(striped):
     rows = cell_boxes([(row, row, 0, 2) for row in range(5)])
     page = grid_page(cells).replace(**{"fills": rows[::2]} if striped else {"rules": sides(rows)})
     scores = oracle_scores(page)
-    (run,) = band_runs(page, dataclasses.replace(scores, table=np.zeros(len(page))), 10)
+    (run,) = band_runs(page, dataclasses.replace(scores, table=np.zeros(len(page))), 10, np.zeros(len(page), bool))
     structure = banded_rows(page, run, 10)
     assert filled_cells(table_from(page, scores, structure, 1, np.ones(len(structure.extents)))) == cells
 
