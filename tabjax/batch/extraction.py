@@ -16,6 +16,7 @@ from typing import Any
 
 from tabjax import pipeline
 from tabjax.batch.inputs import STANDARD_INPUT, Input
+from tabjax.batch.scans import jobs_for_scans
 from tabjax.document import Document
 from tabjax.errors import InputError
 from tabjax.page import Page
@@ -28,7 +29,7 @@ from tabjax.writers.pictures import PagePictures
 
 Watch = Callable[[Iterable[Page], str], Iterable[Page]]  # Sees the pages of the named input go by. It must pickle.
 
-_FILES_A_JOB = 8  # Fewer do not repay starting a process.
+_FILES_A_JOB = 8  # Fewer do not repay starting a process, unless they are scans.
 _MOST_JOBS = 4  # Unasked. Each holds a model, and perhaps an OCR engine.
 _BYTES_A_JOB = 800 << 20  # With OCR.
 _OWN_DESCRIPTORS = ("/dev/stdin", "/dev/fd/", "/proc/self/")  # In another process they name other files.
@@ -59,11 +60,14 @@ class _Spooled(Sequence[Document]):
         return pickle.loads(self._paths[index].read_bytes())
 
 
-def job_count(asked: int, paths: Sequence[Path]) -> int:
+def job_count(asked: int, paths: Sequence[Path], ocr: str = "auto") -> int:
     """0 asks for what suits the machine and the inputs."""
     if any(path == STANDARD_INPUT or str(path).startswith(_OWN_DESCRIPTORS) for path in paths):
         return 1
-    suited = min(len(usable_cores()), _MOST_JOBS, len(paths) // _FILES_A_JOB)
+    most = min(len(usable_cores()), _MOST_JOBS, len(paths))
+    suited = min(most, len(paths) // _FILES_A_JOB)
+    if suited < most and not asked and ocr != "never":
+        suited = min(most, max(suited, jobs_for_scans(paths, every_pdf=ocr == "always")))
     if cap := shared_cap():
         suited = min(suited, cap // _BYTES_A_JOB)
     return max(min(asked, len(paths)) if asked else suited, 1)

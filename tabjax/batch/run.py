@@ -55,7 +55,7 @@ class Run:
                     continue
                 yield from results
             self.n_done += 1
-        jobs = job_count(jobs, [item.path for item in versions])
+        jobs = job_count(jobs, [item.path for item in versions], self._settings.ocr)
         in_order = extractions(list(versions), self._settings, self._format.needs_pictures, jobs, watch)
         with contextlib.closing(in_order):
             for extraction in in_order:

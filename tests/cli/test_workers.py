@@ -10,6 +10,7 @@ import time
 from pathlib import Path
 
 import pytest
+from PIL import Image
 
 from tabjax.batch import extraction
 from tabjax.cli.main import main
@@ -101,3 +102,22 @@ def test_under_a_cap_on_memory_extraction_works_or_says_so(megabytes, status):
         assert done.stderr.count("\n") == 1 and "memory is short: the limit of 180 MB" in done.stderr
     else:
         assert "INV-2026-0412" in done.stdout
+
+
+@pytest.mark.parametrize("suffix", ["png", "pdf"])
+def test_a_few_scans_get_a_job_each_unless_one_outweighs_the_rest(suffix, tmp_path, monkeypatch):
+    monkeypatch.setattr(extraction, "usable_cores", lambda: list(range(8)))
+    *scans, heavy = [tmp_path / f"{index}.{suffix}" for index in range(4)]
+    for path in scans:
+        Image.new("L", (1200, 1600), 255).save(path)
+    Image.effect_noise((1200, 1600), 50).save(heavy)
+    assert extraction.job_count(0, scans) == 3
+    assert extraction.job_count(0, scans, ocr="never") == 1
+    assert extraction.job_count(0, [*scans, heavy]) == 1
+
+
+def test_a_few_typed_pdfs_get_one_job_unless_ocr_is_asked_for(tmp_path, monkeypatch):
+    monkeypatch.setattr(extraction, "usable_cores", lambda: list(range(8)))
+    paths = [Path(shutil.copy(EXAMPLE, tmp_path / f"{name}.pdf")) for name in "ab"]
+    assert extraction.job_count(0, paths) == 1
+    assert extraction.job_count(0, paths, ocr="always") == 2
