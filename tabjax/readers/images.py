@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import re
 import struct
 import warnings
@@ -16,6 +17,7 @@ from PIL import Image, ImageOps
 from tabjax.errors import InputError, MissingExtraError
 from tabjax.page import Page
 from tabjax.readers import limits
+from tabjax.readers.overlap import Task, overlapped
 from tabjax.readers.payment_codes import find_codes
 from tabjax.readers.selection import Selection
 
@@ -44,13 +46,18 @@ def read_image(
         picture = Image.open(file, formats=formats)
         # Further frames of other formats are previews or animation.
         n_pages = getattr(picture, "n_frames", 1) if picture.format == "TIFF" else 1
-    for number in selection.numbers(n_pages, name):
+
+    def read(number: int, image: UInt8[np.ndarray, "y x"]) -> Page:
+        page = scanned_page(image, name, language, photo=True)
+        return with_scan_warnings(page.replace(number=number, image=page.image if images else None), page.warnings)
+
+    def begun(number: int) -> Task[Page]:
         with _decoding(name):
             picture.seek(number - 1)
             limits.check(name, picture.width * picture.height, limits.PIXELS, "pixels a page")
-            image = _grey(picture)
-        page = scanned_page(image, name, language, photo=True)
-        yield with_scan_warnings(page.replace(number=number, image=page.image if images else None), page.warnings)
+            return Task(functools.partial(read, number, _grey(picture)), slow=n_pages > 1)
+
+    yield from overlapped(map(begun, selection.numbers(n_pages, name)))
 
 
 def _formats(file: IO[bytes], name: str) -> tuple[str, ...]:

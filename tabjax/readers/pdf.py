@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from typing import IO
 
 import numpy as np
@@ -15,6 +16,7 @@ from jaxtyping import Float, UInt8
 from tabjax.errors import InputError, MissingExtraError
 from tabjax.page import Page, PaymentCode, no_boxes
 from tabjax.readers import limits
+from tabjax.readers.overlap import Task, overlapped
 from tabjax.readers.payment_codes import can_read_codes, code_places, find_codes
 from tabjax.readers.pdf_file import form_warnings, from_signature, may_have_user_units, user_unit
 from tabjax.readers.pdf_graphics import Graphics, box_array, page_graphics
@@ -51,19 +53,24 @@ def read_pdf(
     with PDFIUM_LOCK, open_pdf(data, name, password) as document:
         numbers = selection.numbers(len(document), name)
         units, warnings = may_have_user_units(data, document), form_warnings(document)
+
+    def tasks() -> Generator[Task[tuple[Page, bool]], None, None]:
+        for start in range(0, len(numbers), _PAGES_PER_OPENING):
+            document = open_pdf(data, name, password)
+            try:
+                for number in numbers[start : start + _PAGES_PER_OPENING]:
+                    yield _begun_page(document, number, name, ocr, images, language, units)
+            finally:
+                with PDFIUM_LOCK:
+                    document.close()
+
     any_words, unread_scans = False, False
-    for start in range(0, len(numbers), _PAGES_PER_OPENING):
-        document = open_pdf(data, name, password)
-        try:
-            for number in numbers[start : start + _PAGES_PER_OPENING]:
-                page, unread = _read_page(document, number, name, ocr, images, language, units)
-                any_words, unread_scans = any_words or len(page) > 0, unread_scans or unread
-                if unread_scans and not any_words and number == numbers[-1]:
-                    raise MissingExtraError(f"{name}: reading a scan", "ocr")
-                yield _warned(page, warnings if number == numbers[0] else ())
-        finally:
-            with PDFIUM_LOCK:
-                document.close()
+    with contextlib.closing(tasks()) as begun, contextlib.closing(overlapped(begun)) as pages:
+        for page, unread in pages:
+            any_words, unread_scans = any_words or len(page) > 0, unread_scans or unread
+            if unread_scans and not any_words and page.number == numbers[-1]:
+                raise MissingExtraError(f"{name}: reading a scan", "ocr")
+            yield _warned(page, warnings if page.number == numbers[0] else ())
 
 
 def open_pdf(data: bytes | IO[bytes], name: str, password: str | None) -> pdfium.PdfDocument:
@@ -87,10 +94,10 @@ def open_pdf(data: bytes | IO[bytes], name: str, password: str | None) -> pdfium
         return document
 
 
-def _read_page(
+def _begun_page(
     document: pdfium.PdfDocument, number: int, name: str, ocr: str, images: bool, language: str | None, units: bool
-) -> tuple[Page, bool]:
-    """The page, and whether it needs OCR that is not installed. pdfium is free for other threads during OCR."""
+) -> Task[tuple[Page, bool]]:
+    """Does all that takes pdfium. The task gives the page, and whether it needs OCR that is not installed."""
     with PDFIUM_LOCK:
         try:
             pdf_page = _in_points(document, number - 1) if units else _load(document, number - 1)
@@ -108,21 +115,26 @@ def _read_page(
         except pdfium.PdfiumError as error:
             raise InputError(f"{name}: page {number} is damaged; select the other pages to read them") from error
     causes = [trouble.value] if trouble else list(dict.fromkeys(kind.value for kind, _ in pictures))
-    if not causes:
-        return page if scan is None else with_picture_rules(page, scan), False
-    if ocr == "never":
-        return _warned(page, [f'page {number}: {cause}, and ocr is "never"' for cause in causes]), False
-    try:
-        if trouble and scan is not None:
-            return with_scanned_words(page, scan, trouble, name, language), False
-        for view in views:
-            page = with_picture_words(page, view, name, language)
-        return page, False
-    except MissingExtraError:
-        if ocr == "always":
-            raise
-        warnings = [str(MissingExtraError(f"page {number}: {cause}, and reading it", "ocr")) for cause in causes]
-        return _warned(page, warnings), True
+
+    def finished() -> tuple[Page, bool]:
+        if not causes:
+            return page if scan is None else with_picture_rules(page, scan), False
+        if ocr == "never":
+            return _warned(page, [f'page {number}: {cause}, and ocr is "never"' for cause in causes]), False
+        try:
+            if trouble and scan is not None:
+                return with_scanned_words(page, scan, trouble, name, language), False
+            with_words = page
+            for view in views:
+                with_words = with_picture_words(with_words, view, name, language)
+            return with_words, False
+        except MissingExtraError:
+            if ocr == "always":
+                raise
+            warnings = [str(MissingExtraError(f"page {number}: {cause}, and reading it", "ocr")) for cause in causes]
+            return _warned(page, warnings), True
+
+    return Task(finished, slow=scan is not None)
 
 
 def _warned(page: Page, warnings: Sequence[str]) -> Page:
