@@ -58,10 +58,15 @@ def without_keystone(photo: UInt8[np.ndarray, "y x"]) -> UInt8[np.ndarray, "y2 x
 def _pencil(along: Float[np.ndarray, " point"], across: Float[np.ndarray, " point"]) -> tuple[float, float, float]:
     """Slope and taper of the converging lines on which the points lie most sharply, and the gain over parallel ones."""
 
+    sheared = functools.cache(lambda slope: across - slope * along)
+    spread = functools.cache(lambda taper: 1 + taper * along)
+
+    @functools.cache
     def sharpness(band: float, pencil: tuple[float, float]) -> float:
         slope, taper = pencil
-        places = ((across - slope * along) / (1 + taper * along) + 2) * (_SIDE / band)
-        return float(np.square(np.diff(np.bincount(places.astype(int)))).sum())
+        counts = np.bincount(((sheared(slope) / spread(taper) + 2) * (_SIDE / band)).astype(int))
+        steps = counts[1:] - counts[:-1]
+        return float(steps @ steps)
 
     def sharpest(tapered: bool) -> tuple[float, float]:
         best = 0.0, 0.0

@@ -97,7 +97,7 @@ def decoded(frames: Float[np.ndarray, "frame character"], characters: list[str],
     printed = np.array([bool(characters[kind].strip()) for kind in best[starts].tolist()])
     firsts = starts[printed]
     # A character's edge is vague, so what a frame gives to its neighbours' characters is no sign of another one.
-    near = np.stack([best, np.roll(best, 1), np.roll(best, -1), 0 * best, 0 * best + len(characters) - 1])
+    near = np.array([best, best[each - 1], best[each + 1 - len(best)], 0 * best, 0 * best + len(characters) - 1])
     near.sort(0)
     explained = frames[each, near[0]] + (frames[each, near[1:]] * (near[1:] != near[:-1])).sum(0)
     return Reading(

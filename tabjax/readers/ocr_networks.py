@@ -27,7 +27,8 @@ _loading = threading.Lock()
 
 def text_probabilities(image: UInt8[np.ndarray, "y x"]) -> Float[np.ndarray, "y x"]:
     """For each pixel, that it is in the core of a line. The sides must be multiples of 32."""
-    batch = (image.astype(np.float32)[None, None] - 255 * _MEAN) / (255 * _DEVIATION)
+    batch = image.astype(np.float32)[None, None] - 255 * _MEAN
+    batch /= 255 * _DEVIATION
     return _session("tiny/det/det.onnx", _cores()).run(None, {"x": batch})[0][0, 0]
 
 
@@ -72,6 +73,7 @@ def _loaded(name: str, threads: int) -> onnxruntime.InferenceSession:
     options = onnxruntime.SessionOptions()
     options.log_severity_level = 3
     options.add_session_config_entry("session.intra_op.allow_spinning", "0")
+    options.enable_mem_pattern = False  # It plans a block for each shape of input, and shapes seldom recur.
     options.intra_op_num_threads = threads
     onnxruntime.disable_telemetry_events()
     return onnxruntime.InferenceSession(_file(name), options, providers=["CPUExecutionProvider"])
