@@ -3,7 +3,8 @@
     python benchmarks/ocr_speed.py CHECKS/invoices RELEASE
 
 The first pages of PDFs spread over the folder are rendered as skewed scans. tabjax also finds tables and fields; the
-other two only read words. It needs `pip install rapidocr` and Tesseract. Run it on an idle machine.
+other two only read words. They need `pip install rapidocr` and Tesseract, and `--only_tabjax` leaves them out.
+Run it on an idle machine.
 """
 
 from __future__ import annotations
@@ -69,6 +70,7 @@ def main() -> None:
     parser.add_argument("pdfs", type=Path, help="folder of PDFs")
     parser.add_argument("release", type=Path, help="a checkout of the version to compare with")
     parser.add_argument("--pages", type=int, default=8)
+    parser.add_argument("--only_tabjax", action="store_true", help="leave out RapidOCR and Tesseract")
     options = parser.parse_args()
     pdfs = sorted(options.pdfs.glob("*.pdf"))
     if not 0 < options.pages <= len(pdfs):
@@ -91,6 +93,8 @@ def main() -> None:
         print(f"{len(pdfs)} pages; cores: {cores}\n\n| Tool | Pages a second | CPU seconds a page |\n|---|---|---|")
         report("tabjax", *tabjax_seconds(Path(__file__).resolve().parents[1], scans))
         report("tabjax, the release", *tabjax_seconds(options.release, scans))
+        if options.only_tabjax:
+            return
         report("RapidOCR alone", *seconds([sys.executable, "-c", _RAPIDOCR, scans, str(cores)], folder))
         # Tesseract's threads wait for each other, and slow it down on few cores.
         report("Tesseract alone", *seconds(["tesseract", "scans.txt", "words", "tsv"], folder, OMP_THREAD_LIMIT="1"))
