@@ -136,7 +136,7 @@ def refuse(event, arguments):
         raise SystemExit(event)
 sys.addaudithook(refuse)
 sys.modules.update(dict.fromkeys(("optax", "orbax", "grain", "reportlab", "pandas", "cv2", "ml_collections")))
-sys.modules.update(dict.fromkeys(("jax", "jraph", "flax")))
+sys.modules.update(dict.fromkeys(("jax", "jraph", "flax", "PIL", "scipy", "onnxruntime")))
 import tabjax
 assert len(tabjax.extract({str(INVOICE)!r}).line_items) == 4
 assert not [name for name in sys.modules if name.startswith(("tabjax.training", "tabjax.datasets", "tabjax.synth"))]

@@ -12,8 +12,6 @@ from collections.abc import Callable, Collection, Iterator
 from pathlib import PurePosixPath
 from typing import IO
 
-from PIL import Image
-
 from tabjax.errors import InputError
 from tabjax.readers import archives, limits, mail
 from tabjax.readers.entries import Entry, Unread
@@ -187,6 +185,8 @@ def _unique(name: str, uses: Counter[str]) -> str:
 
 def _is_logo(data: bytes, inline: bool) -> bool:
     """By its size, since some programs also show photographs of receipts within the text."""
+    from PIL import Image
+
     with contextlib.suppress(Exception):  # Reading a damaged picture will name the cause.
         if is_image(data[:HEAD_BYTES]):
             width, height = Image.open(io.BytesIO(data)).size

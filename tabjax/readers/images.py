@@ -8,11 +8,10 @@ import re
 import struct
 import warnings
 from collections.abc import Iterator
-from typing import IO
+from typing import IO, TYPE_CHECKING
 
 import numpy as np
 from jaxtyping import UInt8
-from PIL import Image, ImageOps
 
 from tabjax.errors import InputError, MissingExtraError
 from tabjax.page import Page
@@ -20,6 +19,9 @@ from tabjax.readers import limits
 from tabjax.readers.overlap import Task, overlapped
 from tabjax.readers.payment_codes import find_codes
 from tabjax.readers.selection import Selection
+
+if TYPE_CHECKING:  # Pillow is slow to import, and a typed PDF does without it.
+    from PIL import Image
 
 _FORMATS = ("PNG", "JPEG", "TIFF", "BMP", "GIF", "WEBP", "JPEG2000", "AVIF")
 _SIGNATURE = re.compile(
@@ -39,6 +41,8 @@ def is_image(head: bytes) -> bool:
 def read_image(
     file: IO[bytes], name: str, selection: Selection, ocr: str, images: bool, language: str | None = None
 ) -> Iterator[Page]:
+    from PIL import Image
+
     if ocr == "never":
         raise InputError(f'{name}: an image can only be read by OCR, and ocr is "never"')
     formats = _formats(file, name)
@@ -99,6 +103,8 @@ def with_scan_warnings(page: Page, causes: tuple[str, ...]) -> Page:
 @contextlib.contextmanager
 def _decoding(name: str) -> Iterator[None]:
     """Turns Pillow's many ways of refusing a file into one."""
+    from PIL import Image
+
     try:
         with warnings.catch_warnings(action="ignore"):
             yield
@@ -112,6 +118,8 @@ def _decoding(name: str) -> Iterator[None]:
 
 def _grey(picture: Image.Image) -> UInt8[np.ndarray, "y x"]:
     """The frame as a viewer shows it: turned by its EXIF tag, on white paper."""
+    from PIL import Image, ImageOps
+
     frame = ImageOps.exif_transpose(picture)
     if frame.mode.startswith(("I", "F")):  # Pillow would clip deep samples instead of scaling them.
         samples = np.nan_to_num(np.asarray(frame, np.float32), posinf=0).clip(0)

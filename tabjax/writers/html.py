@@ -1,5 +1,7 @@
 """A self-contained review page: the pages with their boxes on the left, the values on the right."""
 
+from __future__ import annotations
+
 import base64
 import hashlib
 import importlib.resources
@@ -7,16 +9,18 @@ import io
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from html import escape
+from typing import TYPE_CHECKING
 from urllib.parse import quote
-
-from PIL import Image
 
 from tabjax.document import NOWHERE, NUMERIC_ITEM_KEYS, Box, Cell, Document, Field, LineItem, PageInfo, Table, Tax
 from tabjax.writers import records, wording
 from tabjax.writers.pictures import PagePictures
 from tabjax.writers.plain import printable
 
-Pictures = PagePictures | Mapping[int, Image.Image]
+if TYPE_CHECKING:  # Pillow is slow to import, and a typed PDF does without it.
+    from PIL import Image
+
+Pictures = PagePictures | Mapping[int, "Image.Image"]
 
 # Pointing at a value lights its box and the reverse; a click, or the keyboard's focus, scrolls the other into view.
 _SCRIPT = """
@@ -125,6 +129,8 @@ def _verdict(document: Document) -> str:
 
 
 def _image(picture: Image.Image, description: str) -> str:
+    from PIL import Image
+
     buffer = io.BytesIO()
     picture.quantize(16, dither=Image.Dither.NONE).save(buffer, "PNG")  # Sixteen greys keep print sharp and small.
     source = "data:image/png;base64," + base64.b64encode(buffer.getvalue()).decode()

@@ -1,15 +1,19 @@
 """A page with its tables, cells, fields and items drawn on it, and an invoice's values in a panel beside it."""
 
+from __future__ import annotations
+
 import io
 import textwrap
 from collections.abc import Sequence
-
-from PIL import Image, ImageDraw, PngImagePlugin
+from typing import TYPE_CHECKING
 
 from tabjax.document import NOWHERE, Box, Document, Field, LineItem, PageInfo, Table, Tax, item_parts
 from tabjax.writers import wording
 from tabjax.writers.pictures import font
 from tabjax.writers.plain import one_line
+
+if TYPE_CHECKING:  # Pillow is slow to import, and a typed PDF does without it.
+    from PIL import Image, ImageDraw
 
 SIGNATURE = "tabjax overlay"  # Stands in the PNG's first bytes, so that a later run does not take it for a scan.
 
@@ -20,6 +24,8 @@ _PANEL_WIDTH, _MARGIN, _LINE, _TEXT = 760, 36, 34, 21
 
 
 def overlay_png(document: Document, page: PageInfo, picture: Image.Image) -> bytes:
+    from PIL import ImageDraw, PngImagePlugin
+
     drawn = picture.convert("RGB")
     draw = ImageDraw.Draw(drawn, "RGBA")
     scale = picture.width / max(page.width, 1e-6)
@@ -98,6 +104,8 @@ def _badge(draw: ImageDraw.ImageDraw, centre: tuple[float, float], number: int, 
 def _with_panel(
     drawn: Image.Image, document: Document, page_number: int, fields: Sequence[tuple[int, Field]]
 ) -> Image.Image:
+    from PIL import Image, ImageDraw
+
     items = [item for item in document.line_items if any(p.page == page_number for p in item_parts(item).values())]
     notes = [*document.warnings, *wording.table_warnings(document)]
     warnings = [line for warning in notes[:8] for line in textwrap.wrap(warning, 64, max_lines=2)]

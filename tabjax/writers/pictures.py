@@ -1,13 +1,17 @@
 """Pictures of pages, kept on disk while a document streams by."""
 
+from __future__ import annotations
+
 import functools
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-
-from PIL import Image, ImageDraw, ImageFont
+from typing import TYPE_CHECKING
 
 from tabjax.page import Page
 from tabjax.writers.plain import one_line
+
+if TYPE_CHECKING:  # Pillow is slow to import, and a typed PDF does without it.
+    from PIL import Image, ImageFont
 
 LONG_SIDE = 1700  # Pixels: small print stays legible, and a review page stays small.
 _SYSTEM_FONTS = ("DejaVuSans.ttf", "Arial Unicode.ttf", "arial.ttf")  # Pillow's own font has few accented letters.
@@ -25,12 +29,16 @@ class PagePictures:
             yield page
 
     def __getitem__(self, number: int) -> Image.Image:
+        from PIL import Image
+
         with Image.open(self._folder / f"{number}.png") as picture:
             return picture.copy()
 
 
 def page_picture(page: Page) -> Image.Image:
     """The page's image, or its words and rules on white where it has none."""
+    from PIL import Image, ImageDraw
+
     scale = LONG_SIDE / max(page.width, page.height, 1e-6)
     size = max(1, round(page.width * scale)), max(1, round(page.height * scale))
     if page.image is not None:
@@ -50,6 +58,8 @@ def page_picture(page: Page) -> Image.Image:
 
 @functools.cache
 def font(size: int) -> ImageFont.FreeTypeFont | ImageFont.ImageFont:
+    from PIL import ImageFont
+
     for name in _SYSTEM_FONTS:
         try:
             return ImageFont.truetype(name, size)
@@ -60,6 +70,8 @@ def font(size: int) -> ImageFont.FreeTypeFont | ImageFont.ImageFont:
 
 def _draw_word(picture: Image.Image, text: str, box: list[int], quarter_turns: int) -> None:
     """Stretches the word to fill its box, since the font that it was printed in is not known."""
+    from PIL import Image, ImageDraw
+
     x0, y0, x1, y1 = max(box[0], 0), max(box[1], 0), min(box[2], picture.width), min(box[3], picture.height)
     if x1 <= x0 or y1 <= y0:
         return
