@@ -22,17 +22,19 @@ from tabjax.inference.scorer import load_scorer
 from tabjax.inference.scores import Scores
 from tabjax.metrics.tables import judged_part, relations
 from tabjax.metrics.truth import true_tables
-from tabjax.page import UNKNOWN, Page
+from tabjax.page import UNKNOWN, Page, kinds_among
 from tabjax.training.logistic import fit_choice, fit_logistic
 
 # Data set, split, most pages, and how much a page counts. Real tagged pages decide; the rest add spans and scans.
+# Of the specimens, only pages that are no bills are used.
 SOURCES = (
     ("tagged", "fitting", 1000, 1.0),
     ("synthetic_reports", "validation", 400, 0.4),
+    ("specimens:4", "fitting", 400, 0.4),
     ("ties", "validation", 60, 0.3),
     ("ctdar", "validation", 60, 0.4),
 )
-_PENALTY = 3.0
+_PENALTIES = {"choice": 10.0, "acceptance": 3.0, "exactness": 3.0}  # By cross-validation over blocks of pages.
 # Endings of the features that acceptance ignores: a table that is hard to read is given with its doubts.
 _MISREADINGS = (
     "_joined",
@@ -45,11 +47,18 @@ _MISREADINGS = (
     "lost_share",
     "missed_share",
     "rivals",
+    "_spans",
+    "spans_unexpected",
+    "spans_missing",
+    "_header",
+    "header_words",
+    "stub_words",
 )
 # The pages come from few publishers. Evidence whose direction is known may not learn another from their habits.
 _SUPPORT = (
     "belief", "belief_odds", "network_words", "lattice_words", "widened_words", "band_words", "network_cells",
     "lattice_cells", "band_cells", "rows_ruled", "columns_ruled", "rows_all_ruled", "columns_all_ruled",
+    "stub_words", "header_words",
 )  # fmt: skip
 _SIGNS = dict.fromkeys((*FAULTS, "worst_cell", "drawings", "blank_share"), -1) | dict.fromkeys(_SUPPORT, 1)
 
@@ -71,6 +80,8 @@ def fit(model: str | os.PathLike[str], data_dir: str | os.PathLike[str] | None) 
     scorer, examples = load_scorer(model), []
     for name, split, most, weight in SOURCES:
         pages = datasets.load(name, split, data_dir)
+        if name.startswith("specimens"):
+            pages = [page for page in pages if page.labels and np.array_equal(page.labels.kinds, kinds_among("other"))]
         chosen = (pages[index] for index in np.unique(np.linspace(0, len(pages) - 1, most).astype(int)).tolist())
         views = (upright_views(page)[0] for page in tqdm(chosen, name, leave=False, disable=None) if len(page))
         scored = scorer.scored(map(without_underlined_prose, views))
@@ -106,16 +117,20 @@ def fit_judges(examples: Sequence[Example]) -> Judges:
         [[f1 == max(f1s) for f1 in f1s] for *_, f1s in contests],
         # Where no candidate is exact, the nearest still teaches, though less.
         [example.weight * (1 if max(f1s) == 1 else max(f1s) / 2) for example, _, f1s in contests],
-        _PENALTY,
+        _PENALTIES["choice"],
         _SIGNS,
     )
     won = [(e, winner) for e in examples for winner in winners(e.candidates, choice) if winner.structure in e.exact]
-    acceptance = _fitted(((winner, e.is_table[winner.structure], e.weight) for e, winner in won), _MISREADINGS)
+    tables = ((winner, e.is_table[winner.structure], e.weight) for e, winner in won)
+    acceptance = _fitted(tables, _PENALTIES["acceptance"], _MISREADINGS)
     kept = [(e, winner) for e, winner in won if acceptance.probability(winner.features) > 0.5]
-    return Judges(choice, acceptance, _fitted((winner, e.exact[winner.structure], e.weight) for e, winner in kept))
+    exact = ((winner, e.exact[winner.structure], e.weight) for e, winner in kept)
+    return Judges(choice, acceptance, _fitted(exact, _PENALTIES["exactness"]))
 
 
-def _fitted(outcomes: Iterable[tuple[Candidate, bool, float]], without: tuple[str, ...] = ()) -> Logistic:
+def _fitted(
+    outcomes: Iterable[tuple[Candidate, bool, float]], penalty: float, without: tuple[str, ...] = ()
+) -> Logistic:
     candidates, truths, weights = zip(*outcomes, strict=True)
     features = [{name: value for name, value in c.features.items() if not name.endswith(without)} for c in candidates]
-    return fit_logistic(features, truths, weights, _PENALTY, _SIGNS)
+    return fit_logistic(features, truths, weights, penalty, _SIGNS)

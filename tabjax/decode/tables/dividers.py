@@ -16,6 +16,7 @@ _MOST_ENTRIES = 2**22  # Of walls by words. Beyond it the page is a drawing.
 _STRUCK_SHARE = 0.25  # Of a line's length. Less may be a long text that overflows its cell.
 _UNDERLINED_SHARE = 0.7
 _MANY_UNDERLINES = 4
+_LARGE_FILL = 5.0  # In text heights, both ways.
 _LINE_OF_PROSE = 12.0  # In text heights: longer than an underlined title or total.
 
 
@@ -27,9 +28,23 @@ def dividing_rules(page: Page, unit: float) -> Float[np.ndarray, "rule 4"]:
     if (len(level) + len(upright)) * len(boxes) <= _MOST_ENTRIES:
         x0, y0, x1, y1 = boxes.T
         height = y1 - y0
-        level = level[~_strikes(level, y0 + 0.3 * height, y1 - 0.3 * height, x0, x1) & ~_underlines(level, boxes)]
-        upright = upright[~_strikes(upright, x0 + 0.5, x1 - 0.5, y0, y1)]
+        struck = _strikes(level, upright, y0 + 0.3 * height, y1 - 0.3 * height, x0, x1)
+        upright = upright[~_strikes(upright, level, x0 + 0.5, x1 - 0.5, y0, y1)]
+        level = level[~struck & ~_underlines(level, boxes)]
     return np.vstack([level[:, [1, 0, 2, 0]], upright[:, [0, 1, 0, 2]]]) * unit
+
+
+def dividing_fills(page: Page, unit: float) -> Float[np.ndarray, "fill 4"]:
+    """Without large shapes whose sides run through words, as a watermark's or a backdrop's do."""
+    fills = page.fills / unit
+    large = np.flatnonzero(np.minimum(fills[:, 2] - fills[:, 0], fills[:, 3] - fills[:, 1]) > _LARGE_FILL)
+    if not 0 < 2 * len(large) * len(page) <= _MOST_ENTRIES:
+        return page.fills
+    x0, y0, x1, y1 = page.boxes.T / unit
+    level, upright = (fills[large][:, ends].reshape(-1, 3) for ends in ([1, 0, 2, 3, 0, 2], [0, 1, 3, 2, 1, 3]))
+    across = _touches(level, y0 + 0.3 * (y1 - y0), y1 - 0.3 * (y1 - y0), x0, x1)[0]
+    down = _touches(upright, x0 + 0.5, x1 - 0.5, y0, y1)[0]
+    return np.delete(page.fills, large[np.bincount(np.append(across, down) // 2, minlength=len(large)) > 1], 0)
 
 
 def without_underlined_prose(view: View) -> View:
@@ -58,8 +73,17 @@ def _touches(
     return wall[lengths > 0], word[lengths > 0], shares
 
 
-def _strikes(walls: Float[np.ndarray, "wall 3"], *cores: np.ndarray) -> Bool[np.ndarray, " wall"]:
-    return _touches(walls, *cores)[2] > _STRUCK_SHARE
+def _strikes(
+    walls: Float[np.ndarray, "wall 3"], crossing: Float[np.ndarray, "other 3"], *cores: np.ndarray
+) -> Bool[np.ndarray, " wall"]:
+    """Lines that run through much text, or through some and then end at no rule."""
+    wall, _, shares = _touches(walls, *cores)
+    struck = shares > _STRUCK_SHARE
+    for index in np.flatnonzero(~struck & (np.bincount(wall, minlength=len(walls)) > 1)).tolist():
+        place, *ends = walls[index]
+        met = crossing[(crossing[:, 1] < place + 0.5) & (crossing[:, 2] > place - 0.5), 0]
+        struck[index] = not all((np.abs(met - end) < 0.5).any() for end in ends)
+    return struck
 
 
 def _underlines(walls: Float[np.ndarray, "wall 3"], boxes: Float[np.ndarray, "word 4"]) -> Bool[np.ndarray, " wall"]:

@@ -19,7 +19,7 @@ _FEATURES_OF = {
         "lost_share",
         "lost_words",
     ),
-    "it may be several tables": ("two_tables", "side_by_side_parts", "grid_parts", "band_parts"),
+    "it may be several tables": ("two_tables", "side_by_side_parts", "grid_parts", "band_parts", "repeated_header"),
     "two rows may have been read as one": ("rows_joined", "rows_crossed_by_rule"),
     "one row may have been read as two": ("rows_split", "rows_cut_without_rule", "sparse_rows"),
     "two columns may have been read as one": ("columns_joined", "columns_crossed_by_rule"),

@@ -11,13 +11,13 @@ from jaxtyping import Bool, Float, Int
 
 from tabjax.decode.pooling import clusters, log_odds
 from tabjax.decode.tables.neighbourhood import Neighbourhood
+from tabjax.decode.tables.tab_stops import hulls, parted_at_columns
 from tabjax.geometry.neighbours import LEFT, RIGHT
 from tabjax.inference.scores import SAME_CELL, SAME_COLUMN, SAME_ROW, Scores
 from tabjax.page import Page
 
 _FILLER = re.compile(r"[._·…=\-─—+|]{6,}|[.·…]{4,}")
 _SURE_DESPITE_A_RULE = 0.9  # A line of a watermark or a drawing may pass between two words.
-_CELLS_AT_A_STOP = 4
 _DOTS = re.compile(r"[.·…]+")
 
 
@@ -27,7 +27,7 @@ class Fragments:
     spokesmen: Int[np.ndarray, " fragment"]  # The word that answers for each fragment in pairs.
     spans: Float[np.ndarray, "fragment 2"]
     of_word: Int[np.ndarray, " word"]  # -1 for the page's other words.
-    tabbed: Int[np.ndarray, "pair 2"]  # Fragments that the network joined although the second starts at a tab stop.
+    tabbed: Int[np.ndarray, "pair 2"]  # Fragments that the network joined although the second starts a column.
 
     @functools.cached_property
     def centres(self) -> Float[np.ndarray, "fragment 2"]:
@@ -44,7 +44,8 @@ def fragments_of(page: Page, scores: Scores, around: Neighbourhood, words: Int[n
     middles, heights = page.boxes[words][:, 1::2].mean(1), page.boxes[words, 3] - page.boxes[words, 1]
     level = np.abs(np.diff(middles[pairs])[:, 0]) < 0.45 * heights[pairs].max(1)
     groups = clusters(len(words), pairs[level], same_cell_odds(relations[level]))
-    groups, tabbed = _parted_at_tab_stops(page.boxes[words], groups)
+    sides = local[scores.neighbours[words][:, [LEFT, RIGHT]]]
+    groups, tabbed = parted_at_columns(page.boxes[words], groups, sides, scores.header[words] > 0.5)
     of_word = np.full(len(page), -1)
     of_word[words] = groups
     ordered, sizes = words[groups.argsort(kind="stable")], np.bincount(groups)
@@ -58,30 +59,6 @@ def fragments_of(page: Page, scores: Scores, around: Neighbourhood, words: Int[n
         of_word=of_word,
         tabbed=tabbed,
     )
-
-
-def _parted_at_tab_stops(
-    boxes: Float[np.ndarray, "word 4"], groups: Int[np.ndarray, " word"]
-) -> tuple[Int[np.ndarray, " word"], Int[np.ndarray, "pair 2"]]:
-    """Cuts a fragment where, after evenly spaced words and a wider gap, a word starts exactly where many cells do."""
-    order = np.lexsort((boxes[:, 0], groups))
-    x0, y0, x1, y1 = boxes[order].T
-    opens = np.diff(groups[order], prepend=-1) > 0
-    gaps = np.where(opens, np.inf, x0 - np.roll(x1, 1))
-    # Two spaces before it rule out the gap after a bullet, a number or a currency sign.
-    spaces = np.maximum(np.roll(gaps, 1), np.roll(gaps, 2)).clip(0.1 * (y1 - y0))
-    groups, tabbed = groups.copy(), []
-    for place in np.flatnonzero(~opens & (gaps > 1.5 * spaces)).tolist():
-        if (np.abs(x0[opens] - x0[place]) < 0.02 * (y1 - y0)[place]).sum() >= _CELLS_AT_A_STOP:
-            tabbed.append((groups[order[place]], groups.max() + 1))
-            groups[order[place:][groups[order[place:]] == tabbed[-1][0]]] = tabbed[-1][1]
-    return groups, np.array(tabbed, int).reshape(-1, 2)
-
-
-def hulls(boxes: Float[np.ndarray, "word 4"], groups: Int[np.ndarray, " word"]) -> Float[np.ndarray, "group 4"]:
-    ordered, sizes = boxes[groups.argsort()], np.bincount(groups)
-    starts = sizes.cumsum() - sizes
-    return np.hstack([np.minimum.reduceat(ordered[:, :2], starts), np.maximum.reduceat(ordered[:, 2:], starts)])
 
 
 def same_cell_odds(relations: Float[np.ndarray, "pair relation"]) -> Float[np.ndarray, " pair"]:

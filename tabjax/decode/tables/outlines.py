@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 from jaxtyping import Bool, Float, Int
 
 from tabjax.decode.pooling import best_run, clusters, log_odds, members
 from tabjax.decode.tables.neighbourhood import Neighbourhood
+from tabjax.decode.tables.structure import Structure
 from tabjax.geometry.lines import text_lines
 from tabjax.geometry.walls import FAR
 from tabjax.inference.scores import SAME_TABLE, Scores
@@ -108,3 +111,17 @@ def widened(
     while (crossing := inside[links[:, 0]] != inside[links[:, 1]]).any():
         inside[links[crossing]] = True
     return np.flatnonzero(inside | (within_box(around.centres, hull(page.boxes[inside])) & ~taken))
+
+
+def with_stubs(
+    page: Page, scores: Scores, around: Neighbourhood, grids: list[Structure]
+) -> Iterator[Int[np.ndarray, " member"]]:
+    """The words of each closed grid with the row labels to its left, for tables that rule only their values."""
+    boxes = [hull(page.boxes[grid.words]) for grid in grids]
+    x, y = around.centres.T
+    for grid, (left, top, _, bottom) in zip(grids, boxes, strict=True):
+        limit = max((x1 for _, y0, x1, y1 in boxes if x1 < left and y0 < bottom and y1 > top), default=-np.inf)
+        beside = (x > limit) & (x < left) & (y > top - around.unit / 2) & (y < bottom + around.unit / 2)
+        labels = beside & (scores.table > POSSIBLE)
+        if grid.shape[0] > 2 and 2 * labels.sum() > grid.shape[0]:
+            yield np.union1d(grid.words, np.flatnonzero(beside & (page.boxes[:, 2] > page.boxes[labels, 0].min())))

@@ -12,12 +12,13 @@ from jaxtyping import Bool, Int
 
 from tabjax.decode.tables.bands import band_runs, banded_rows
 from tabjax.decode.tables.captions import opens_caption
-from tabjax.decode.tables.dividers import dividing_rules
+from tabjax.decode.tables.dividers import dividing_fills, dividing_rules
 from tabjax.decode.tables.features import network_agrees
 from tabjax.decode.tables.grid import structures
+from tabjax.decode.tables.headers import parts_under_one_header, with_header_lines_joined
 from tabjax.decode.tables.lattice import lattices
 from tabjax.decode.tables.neighbourhood import Neighbourhood, neighbourhood_of
-from tabjax.decode.tables.outlines import POSSIBLE, table_words, widened
+from tabjax.decode.tables.outlines import POSSIBLE, table_words, widened, with_stubs
 from tabjax.decode.tables.structure import Structure, holds_line_items
 from tabjax.geometry.boxes import text_height
 from tabjax.geometry.lines import joined_text
@@ -26,6 +27,7 @@ from tabjax.page import Page, hull
 
 _WORTH_CUTTING = 0.2  # Where the network believes less in a table, its rows and columns mean little.
 _NEARLY_ALL = 0.9
+_CUTTERS = {"network_cells", "lattice_cells", "band_cells", "joined_header"}
 _SURELY_OUTSIDE = 0.02  # Horizontal rules alone never outweigh so sure a network.
 
 Words = Int[np.ndarray, " member"]
@@ -34,15 +36,15 @@ Words = Int[np.ndarray, " member"]
 @dataclasses.dataclass(eq=False)
 class Proposal:
     structure: Structure
-    # Who proposed its words: "network_words", "widened_words", "lattice_words", "band_words".
-    # And its cells: "network_cells", "lattice_cells", "band_cells".
+    # Who proposed its words: "network_words", "widened_words", "lattice_words", "band_words", "stub_words",
+    # "header_words". And its cells: those of `_CUTTERS`. A table that was also cut in parts has "repeated_header".
     sources: set[str]
     features: dict[str, float] = dataclasses.field(default_factory=dict)  # Those that depend on other proposals.
 
 
 def page_proposals(page: Page, scores: Scores) -> tuple[list[Proposal], Neighbourhood | None]:
     unit = text_height(page.boxes)
-    page = page.replace(rules=dividing_rules(page, unit))
+    page = page.replace(rules=dividing_rules(page, unit), fills=dividing_fills(page, unit))
     closed = _closed_grids(page, scores, unit)
     if not closed and scores.table.max() <= _WORTH_CUTTING:
         return [], None
@@ -64,6 +66,7 @@ def page_proposals(page: Page, scores: Scores) -> tuple[list[Proposal], Neighbou
     for words, rows in _banded(page, scores, unit, settled, [*found, *(structure.words for structure in closed)]):
         outlined.append(("band_words", words))
         drawn += [(rows, {"band_cells"})] if rows else []
+    outlined += [("stub_words", words) for words in with_stubs(page, scores, around, closed)]
     outlined += [("network_words", words) for words in found]
     outlined += [("widened_words", widened(page, scores, around, words, table_of_word >= 0)) for words in found]
     word_sets: dict[bytes, tuple[Words, set[str]]] = {}
@@ -76,17 +79,27 @@ def page_proposals(page: Page, scores: Scores) -> tuple[list[Proposal], Neighbou
     proposals: list[Proposal] = []
     for words, sources in word_sets.values():
         for cut, cutters in _cuts(page, scores, around, words, drawn, sources != {"band_words"}):
-            structure = _without_caption(page, cut)
-            if structure.shape[1] > 1 and (structure.shape[0] > 1 or holds_line_items(scores, structure)):
-                if same := next((p for p in proposals if p.structure.reads_like(structure)), None):
-                    same.sources |= sources | cutters
-                else:
-                    proposals.append(Proposal(structure, sources | cutters))
-    ruled = [p for p in proposals if p.sources & {"lattice_words", "band_words"}]
+            _propose(proposals, scores, _without_caption(page, cut), sources | cutters)
+    for proposal in [p for p in proposals if "network_cells" in p.sources and "lattice_cells" not in p.sources]:
+        if joined := with_header_lines_joined(scores, around, proposal.structure):
+            _propose(proposals, scores, joined, proposal.sources | {"joined_header"})
+    for proposal in [p for p in proposals if "network_words" in p.sources and "lattice_cells" not in p.sources]:
+        for part in parts_under_one_header(page, proposal.structure):
+            _propose(proposals, scores, part, (proposal.sources & _CUTTERS) | {"header_words"})
+            proposal.sources.add("repeated_header")
+    ruled = [p for p in proposals if p.sources & {"lattice_words", "band_words", "stub_words", "header_words"}]
     for proposal in proposals:
         words = proposal.structure.words
         proposal.features = _missed_words(scores, words, table_of_word, ruled) | _ruled_parts(page, words, ruled)
     return proposals, around
+
+
+def _propose(proposals: list[Proposal], scores: Scores, structure: Structure, sources: set[str]) -> None:
+    if structure.shape[1] > 1 and (structure.shape[0] > 1 or holds_line_items(scores, structure)):
+        if same := next((p for p in proposals if p.structure.reads_like(structure)), None):
+            same.sources |= sources
+        else:
+            proposals.append(Proposal(structure, sources))
 
 
 def _closed_grids(page: Page, scores: Scores, unit: float) -> list[Structure]:
@@ -163,33 +176,19 @@ def _ruled_parts(page: Page, words: Words, ruled: list[Proposal]) -> dict[str, f
     return {"grid_parts" if all("lattice_words" in part.sources for part in parts) else "band_parts": 1.0}
 
 
-def _rows(structure: Structure, first: int, end: int) -> Structure:
-    """The cells that start in a range of rows."""
-    starts = structure.extents[structure.cell_of, 0]
-    kept = (starts >= first) & (starts < end) | (structure.cell_of < 0)
-    return Structure.of(structure.words[kept], structure.cell_of[kept], structure.extents)
-
-
-def _lone_cells(structure: Structure) -> Int[np.ndarray, " row"]:
-    """For each row, the cell that has it to itself, or -1."""
-    last = structure.owners.max(1)
-    alone = ((structure.owners == last[:, None]) | (structure.owners < 0)).all(1)
-    return np.where(alone, last, -1)
-
-
 def _parts(whole: Structure, scores: Scores) -> Iterator[Structure]:
     """A grid, and what is left of it without the titles and notes that its frame takes in."""
     yield whole
     beliefs = np.bincount(whole.cell_of, scores.table[whole.words]) / np.bincount(whole.cell_of)
-    lone = _lone_cells(whole)
+    lone = whole.lone_cells
     breaks = np.flatnonzero((lone >= 0) & (beliefs[lone] < 0.5)).tolist()
     for before, end in itertools.pairwise([-1, *breaks, len(lone)] if breaks else []):
         if end - before > 2:
-            yield _rows(whole, before + 1, end)
+            yield whole.rows(before + 1, end)
 
 
 def _without_caption(page: Page, structure: Structure) -> Structure:
     alone = structure.shape[0] > 2 and (structure.extents[:, 0] == 0).sum() == 1
     if alone and opens_caption(joined_text(page, structure.words[structure.cell_of == 0])):
-        return _rows(structure, 1, structure.shape[0])
+        return structure.rows(1, structure.shape[0])
     return structure

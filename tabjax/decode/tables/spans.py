@@ -129,11 +129,11 @@ def _grow_along(slots: Slots, rays: dict[tuple[int, int, bool], list[tuple[int, 
     """A ray holds the odds of each line from a cell onwards, or backwards. The surest cells grow first."""
     reaches = []
     for (cell, axis, onwards), ray in rays.items():
-        # Reaching a far line means crossing those between, so a reach is worth the sum along the way.
-        worth = np.cumsum([odds for _, odds in ray])
-        if worth.max() > 0:
-            length = int(worth.argmax()) + 1
-            reaches.append((-worth.max() / length, cell, 2 * axis + onwards, [line for line, _ in ray[:length]]))
+        # Reaching a far line means crossing those between, so the odds along the way add up.
+        totals = np.cumsum([odds for _, odds in ray])
+        if totals.max() > 0:
+            length = int(totals.argmax()) + 1
+            reaches.append((-totals.max() / length, cell, 2 * axis + onwards, [line for line, _ in ray[:length]]))
     for _, cell, side, lines in sorted(reaches):
         for line in lines:
             top, bottom, left, right = (line if i == side else edge for i, edge in enumerate(slots.extents[cell]))

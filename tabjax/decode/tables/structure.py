@@ -9,7 +9,7 @@ import numpy as np
 from jaxtyping import Bool, Float, Int
 
 from tabjax.decode.pooling import log_odds, members
-from tabjax.decode.tables.fragments import hulls
+from tabjax.decode.tables.tab_stops import hulls
 from tabjax.document import Cell, Table
 from tabjax.geometry.lines import joined_text
 from tabjax.inference.scores import Scores
@@ -66,6 +66,18 @@ class Structure:
             and np.array_equal(self.cell_of, other.cell_of)
             and (np.array_equal(self.extents, other.extents) or all(map(np.array_equal, self.links, other.links)))
         )
+
+    @property
+    def lone_cells(self) -> Int[np.ndarray, " row"]:
+        """For each row, the cell that has it to itself, or -1."""
+        last = self.owners.max(1)
+        return np.where(((self.owners == last[:, None]) | (self.owners < 0)).all(1), last, -1)
+
+    def rows(self, first: int, end: int) -> Structure:
+        """The cells that start in a range of rows."""
+        starts = self.extents[self.cell_of, 0]
+        kept = (starts >= first) & (starts < end) | (self.cell_of < 0)
+        return Structure.of(self.words[kept], self.cell_of[kept], self.extents)
 
     def cell_boxes(self, page: Page) -> Float[np.ndarray, "cell 4"]:
         placed = self.cell_of >= 0

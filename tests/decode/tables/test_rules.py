@@ -6,7 +6,7 @@ import pytest
 from tabjax.decode.logistic import Logistic
 from tabjax.decode.tables.bands import band_runs, banded_rows
 from tabjax.decode.tables.detection import page_tables, tables_and_warnings
-from tabjax.decode.tables.dividers import dividing_rules, without_underlined_prose
+from tabjax.decode.tables.dividers import dividing_fills, dividing_rules, without_underlined_prose
 from tabjax.decode.tables.judges import released_judges
 from tabjax.decode.tables.lattice import lattices
 from tabjax.decode.tables.structure import table_from
@@ -140,3 +140,29 @@ def test_many_long_underlines_are_hidden_from_the_network(n_links, n_rules_left)
     rules = [[50, 100, 320, 100], *([x0, y1 - 1, x1, y1 - 1] for x0, _, x1, y1 in lines)]
     view = without_underlined_prose(View(page.replace(rules=np.array(rules))))
     assert view.page.rules.tolist() == rules[:n_rules_left]
+
+
+def test_row_labels_beside_a_closed_grid_belong_to_its_table():
+    cells = plain_cells(6, 3)
+    page = grid_page(cells).replace(rules=sides(cell_boxes([extent for extent in cells if extent[2]])))
+    scores = oracle_scores(page)
+    labels = page.labels.cell[:, 2] == 0
+
+    def relate(pairs):
+        relations = scores.relate(pairs)
+        relations[labels[pairs].any(1), 0] = 0.3
+        return relations
+
+    (table,) = page_tables(page, dataclasses.replace(scores, table=np.where(labels, 0.45, 0.99), relate=relate))
+    assert filled_cells(table) == cells
+
+
+def test_a_shape_or_a_loose_line_that_runs_through_words_divides_nothing():
+    page = grid_page(plain_cells(8, 3))
+    x = page.boxes[0, ::2].mean()
+    page.boxes[page.boxes[:, 0] < x, 0] -= 10
+    shaded, through = [50, 100, 320, 340], [x - 5, 100, 320, 160]
+    assert dividing_fills(page.replace(fills=np.array([shaded, through], float)), 10).tolist() == [shaded]
+    line, ends = [x - 5, -300, x - 5, 160], [[0, y, 400, y] for y in (-300, 160)]
+    assert len(dividing_rules(page.replace(rules=np.array([line], float)), 10)) == 0
+    assert len(dividing_rules(page.replace(rules=np.array([line, *ends], float)), 10)) == 3
