@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from tabjax.decode.tables.neighbourhood import Neighbourhood
-from tabjax.decode.tables.structure import Structure
+from tabjax.decode.tables.structure import Structure, holds_line_items
 from tabjax.inference.scores import Scores
 from tabjax.page import Page
 
@@ -40,13 +40,16 @@ def with_header_lines_joined(scores: Scores, around: Neighbourhood, structure: S
     return Structure.of(structure.words, numbers[structure.cell_of], joined)
 
 
-def parts_under_one_header(page: Page, structure: Structure) -> Iterator[Structure]:
+def parts_under_one_header(page: Page, scores: Scores, structure: Structure) -> Iterator[Structure]:
     """The tables that remain if each repetition of the header starts one. Titles above a header are in none."""
-    if structure.shape[0] < 2 * _FEWEST_ROWS or (structure.cell_of < 0).any():
+    if structure.shape[0] < 2 * _FEWEST_ROWS or (structure.cell_of < 0).any() or holds_line_items(scores, structure):
         return
     titles = structure.lone_cells >= 0
+    rows = structure.extents[structure.cell_of, 0]
+    if scores.header[structure.words[rows == titles.argmin()]].mean() < 0.5:  # A row of values may well come again.
+        return
     texts: list[list[str]] = [[] for _ in titles]
-    for word, row in zip(structure.words.tolist(), structure.extents[structure.cell_of, 0].tolist(), strict=True):
+    for word, row in zip(structure.words.tolist(), rows.tolist(), strict=True):
         texts[row].append(page.texts[word])
     header = sorted(texts[titles.argmin()])
     starts = [row for row, line in enumerate(texts) if len(line) == len(header) > 1 and sorted(line) == header]

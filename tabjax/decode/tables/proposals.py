@@ -84,7 +84,7 @@ def page_proposals(page: Page, scores: Scores) -> tuple[list[Proposal], Neighbou
         if joined := with_header_lines_joined(scores, around, proposal.structure):
             _propose(proposals, scores, joined, proposal.sources | {"joined_header"})
     for proposal in [p for p in proposals if "network_words" in p.sources and "lattice_cells" not in p.sources]:
-        for part in parts_under_one_header(page, proposal.structure):
+        for part in parts_under_one_header(page, scores, proposal.structure):
             _propose(proposals, scores, part, (proposal.sources & _CUTTERS) | {"header_words"})
             proposal.sources.add("repeated_header")
     ruled = [p for p in proposals if p.sources & {"lattice_words", "band_words", "stub_words", "header_words"}]

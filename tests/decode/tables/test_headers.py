@@ -37,3 +37,8 @@ def test_header_rows_stay_apart_at_a_rule_and_under_a_spanning_heading():
     assert proposed(dataclasses.replace(page, rules=np.array([[50.0, 130, 320, 130]])), "joined_header") == []
     cells = {extent: text for extent, text in plain_cells(5, 3).items() if extent[0] or not extent[2]}
     assert proposed(grid_page({**cells, (0, 0, 1, 2): "Both"}, header_rows=2), "joined_header") == []
+
+
+def test_a_first_row_of_values_that_comes_again_cuts_nothing():
+    cells = {(row, row, column, column): f"{row % 4}{column}" for row in range(12) for column in range(3)}
+    assert proposed(grid_page(cells, header_rows=0), "header_words") == []
