@@ -18,7 +18,7 @@ def get_config() -> ConfigDict:
         data=f"{_GENERATED},{_REAL_TABLES},{_REAL_BILLS}",
         init_from="runs/unified",
         loss_weights=dict(kinds=50.0),
-        steps=4000,
+        steps=4400,
         checkpoint_every=250,
         learning_rate=2e-3,
         schedule="constant",

@@ -16,13 +16,13 @@ import numpy as np
 from tqdm import tqdm
 
 from tabjax import datasets
-from tabjax.datasets import bills
+from tabjax.datasets import bills, specimens
+from tabjax.decode.invoice.choices import CONFUSED_WITH, options
 from tabjax.decode.invoice.evidence import Evidence
-from tabjax.decode.invoice.fields import pooled_fields
+from tabjax.decode.invoice.fields import Pooled, pooled_fields
 from tabjax.decode.invoice.kinds import BILL_KINDS, Titles, bill_features, kind_features, title_words
-from tabjax.decode.invoice.names import RIVAL_NAMES, name_features
 from tabjax.decode.invoice.reading import conventions_of, read_invoice
-from tabjax.decode.invoice.readings import Pooled, Reading, readings
+from tabjax.decode.invoice.readings import Reading, readings
 from tabjax.decode.invoice.weights import Weights
 from tabjax.decode.logistic import Features, Logistic
 from tabjax.decode.values.conventions import Conventions
@@ -38,7 +38,8 @@ from tabjax.synth.invoices.wording import markets, phrases
 from tabjax.training.logistic import fit_choice, fit_logistic
 
 _REAL = {"cord": 130, "sroie": 130, "receipts": 200, "deepform": 50}  # At most so many documents.
-_GENERATED = range(1_500_000_000, 1_500_000_500)  # Seeds of no split.
+_SPECIMEN_COPIES = 4
+_GENERATED = range(1_500_000_000, 1_500_000_250)  # Seeds of no split.
 _TITLE_KEYS = {"invoice": "title", "credit_note": "title_credit"}
 _LABEL_KEYS = ("order_id", "other_id", "other_date", "total", "items_heading", "info_heading", "payment_heading")
 _AMOUNTS = ("amount_total", "amount_total_base", "amount_total_tax")
@@ -49,6 +50,7 @@ _RAISING = (
     "invoice_id", "date_issue", "amount_total", "amount_due", "recipient_name", "item", "no_total_log_odds",
     "network_log_probability", "title_share", "title_size", "title_is_bold", "title_is_foremost", "title_height",
     "legal_form", "share_of_products", "in_web_address", "above_own_address", "repeats",
+    "network_log_odds",
 )  # fmt: skip
 # Any feature in neither list can only count against.
 _EITHER_WAY = (
@@ -57,6 +59,9 @@ _EITHER_WAY = (
     "base_overlooked",
     "tax_overlooked",
     "no_total",
+    "none",
+    "none_on_scan",
+    "is_scan",
 )
 
 
@@ -116,6 +121,7 @@ def fitting_documents(data_dir: str | os.PathLike[str]) -> Iterator[bills.Bill]:
             )
     for index, page in enumerate(datasets.load("deepcpcfg_extended", "validation", data_dir)):
         yield bills.Bill(f"deepcpcfg {index}", [page], _aligned_truth(page))
+    yield from specimens.documents("fitting", _SPECIMEN_COPIES)
     titles = generator_titles()
     for seed in _GENERATED:
         sample, rng = generate(seed), random.Random(seed)
@@ -178,8 +184,8 @@ def fitted_weights(examples: Sequence[Example], titles: Titles) -> Weights:
             if "kind" in example.truth
         ]
     )
-    for name in RIVAL_NAMES:
-        weights[name] = _choice([_judged_names(name, x) for x in examples if x.truth["fields"].get(name)])
+    for name in CONFUSED_WITH:
+        weights[f"{name}_options"] = _choice([_judged_options(name, x) for x in examples if name in x.truth["fields"]])
     provisional = weights | dict.fromkeys(_PARTS, Logistic(0, {}))
     judged = [part for example in examples for part in _judged_parts(example, provisional, titles)]
     for name in _PARTS:
@@ -206,10 +212,10 @@ def _judged_readings(example: Example) -> tuple[list[Features], list[bool]]:
     return [reading.features for reading in found], [own == fewest and not own[0] for own in slips]
 
 
-def _judged_names(name: str, example: Example) -> tuple[list[Features], list[bool]]:
+def _judged_options(name: str, example: Example) -> tuple[list[Features], list[bool]]:
     truth = {"fields": {name: example.truth["fields"][name]}}
-    right = [not errors(truth, {"fields": [vars(field)]}) for field in example.pooled[name]]
-    return name_features(name, example.pooled, example.evidence), right
+    found = options(name, example.pooled, example.evidence)
+    return list(found.values()), [not errors(truth, {"fields": [vars(field)] if field else []}) for field in found]
 
 
 def _slips(truth: dict[str, Any], reading: Reading) -> tuple[bool, int]:

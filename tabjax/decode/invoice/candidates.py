@@ -20,9 +20,6 @@ FAINTEST = 0.01  # Arithmetic can lift a faint candidate above a stronger one.
 _SEEDS_PER_FIELD = 8
 _MEMBER = 0.45  # A word joins a candidate if it has this share of the probability of the candidate's best word.
 _ADDRESSES = [FIELD_NAMES.index(name) for name in ("sender_address", "recipient_address")]
-_NO_INVOICE_IDS = [
-    index for index, name in enumerate(FIELD_NAMES) if name.startswith(("date_", "amount_", "sender_", "recipient_"))
-]
 _NAME_MEMBER = 0.2
 _LINE_GAP = 1.5  # In text heights.
 
@@ -31,8 +28,6 @@ def field_candidates(layout: Layout, probabilities: Float[np.ndarray, "word fiel
     for name, column in zip(FIELD_NAMES, probabilities.T, strict=True):
         if name.endswith("_name"):
             column = column * (1 - 0.8 * probabilities[:, _ADDRESSES].max(1))
-        elif name == "invoice_id":  # The faintest one is reported, but not a number that is surely something else.
-            column = column * (1 - np.maximum(probabilities[:, _NO_INVOICE_IDS].max(1) - column, 0))
         seeds = np.flatnonzero(column >= FAINTEST)
         taken: set[int] = set()
         tries = 0

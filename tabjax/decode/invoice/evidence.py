@@ -69,6 +69,7 @@ class Evidence:
     kinds: Float[np.ndarray, " kind"] | None = None  # See Scores.
     headings: tuple[Heading, ...] = ()
     misread: tuple[Field, ...] = ()  # Words with digits that OCR is unsure of, each with that confidence.
+    is_scan: bool = False
 
 
 def log_odds(probability: float) -> float:
@@ -96,6 +97,7 @@ def page_evidence(page: Page, scores: Scores) -> Evidence | None:
         kinds=scores.kinds,
         headings=tuple(_headings(layout)),
         misread=tuple(_misread(layout)),
+        is_scan=page.font_sizes is None,
     )
 
 

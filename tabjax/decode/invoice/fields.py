@@ -16,29 +16,29 @@ from tabjax.decode.values.texts import could_be_name, currency_in, iban_is_valid
 from tabjax.document import Field
 from tabjax.page import FIELD_NAMES
 
+Pooled = dict[str, list[Field]]
+
 _REPORTED = 0.35
-# Nearly every invoice has these, so the best candidate is more often right than its probability says.
-_EXPECTED = dict.fromkeys(("invoice_id", "date_issue", "sender_name", "recipient_name"), 0.02)
 _REPEAT_WEIGHT = 0.4  # A second occurrence is not independent evidence.
 _DISTINCT = (("sender_tax_id", "recipient_tax_id"), ("invoice_id", "customer_id"))
 _REPEATING = ("tax_detail_base", "tax_detail_rate", "tax_detail_tax", "tax_detail_total", "iban", "bic")
 
 
-def pooled_fields(candidates: Iterable[Field], conventions: Conventions) -> dict[str, list[Field]]:
+def pooled_fields(candidates: Iterable[Field], conventions: Conventions) -> Pooled:
     """For each name, one field per distinct value, best first."""
     groups: dict[tuple[str, object], list[Field]] = defaultdict(list)
     for candidate in candidates:
         field = _weighed(with_value(candidate, conventions))
         if field.name == "iban" and field.value is None:
             continue
-        groups[field.name, _identity(field)].append(field)
+        groups[field.name, identity(field)].append(field)
         if field.name in ("amount_total", "amount_due") and (currency := currency_in(field.text)):
             # A sign that touches the figures is no word of its own. One that currencies share yields to a code.
             sign = re.sub(r"[\d\s.,'’()-]", "", field.text)
             share = 0.98 if len(currency) == 3 else 0.6
             implied = Field("currency", sign, currency, field.page, field.box, share * field.confidence)
-            groups["currency", _identity(implied)].append(implied)
-    fields: dict[str, list[Field]] = {name: [] for name in FIELD_NAMES}
+            groups["currency", identity(implied)].append(implied)
+    fields: Pooled = {name: [] for name in FIELD_NAMES}
     for (name, _), group in groups.items():
         best, *repeats = sorted(group, key=lambda field: -field.confidence)
         doubt = (1 - best.confidence) * math.prod(1 - _REPEAT_WEIGHT * field.confidence for field in repeats[:2])
@@ -50,10 +50,10 @@ def pooled_fields(candidates: Iterable[Field], conventions: Conventions) -> dict
 
 def _apart(fields: list[Field], rivals: list[Field]) -> list[Field]:
     """`fields`, with less confidence in the values that are likelier to be the other field's."""
-    claims = {_identity(rival): rival.confidence for rival in rivals}
+    claims = {identity(rival): rival.confidence for rival in rivals}
     return [
         dataclasses.replace(field, confidence=field.confidence * (1 - 0.9 * claim))
-        if (claim := claims.get(_identity(field), 0)) > field.confidence
+        if (claim := claims.get(identity(field), 0)) > field.confidence
         else field
         for field in fields
     ]
@@ -65,10 +65,10 @@ def reported(name: str, pooled: list[Field]) -> list[Field]:
     if name in _REPEATING and len(likely) > 1:
         sure = likely[0].confidence - 0.2
         return sorted(likely, key=lambda field: (field.confidence < sure, field.page, field.box[1], field.box[0]))
-    return pooled[:1] if any(field.confidence >= _EXPECTED.get(name, _REPORTED) for field in pooled) else []
+    return pooled[:1] if any(field.confidence >= _REPORTED for field in pooled) else []
 
 
-def _identity(field: Field) -> object:
+def identity(field: Field) -> object:
     if field.value and is_number(field.name):
         return Decimal(field.value)
     return "".join(filter(str.isalnum, (field.value or field.text).casefold())) or field.value

@@ -6,15 +6,15 @@ import math
 import re
 from collections.abc import Sequence
 
-from tabjax.decode.invoice.evidence import Evidence, log_odds
-from tabjax.decode.invoice.readings import Pooled
+from tabjax.decode.invoice.evidence import Evidence
+from tabjax.decode.invoice.fields import Pooled
 from tabjax.decode.logistic import Features
 from tabjax.decode.values.months import folded
 from tabjax.decode.values.numbers import has_digit
 from tabjax.decode.values.texts import has_legal_form
 from tabjax.document import Field
 
-RIVAL_NAMES = {"sender_name": "recipient_name", "recipient_name": "sender_name"}
+_OTHER_PARTY = {"sender_name": "recipient_name", "recipient_name": "sender_name"}
 _DOMAIN = re.compile(r"(?:@|www\.|://)([\w.-]+)")
 _LINES_TO_ADDRESS = 4
 
@@ -34,13 +34,12 @@ def name_features(name: str, pooled: Pooled, evidence: Sequence[Evidence]) -> li
         own = _letters(field.value or field.text)
         first = next((word for word in re.findall(r"\w+", folded(field.value or "")) if len(word) > 3), own)
         return {
-            "log_odds": log_odds(field.confidence),
-            "is_other_party": _within(own, pooled[RIVAL_NAMES[name]]),
+            "is_other_party": _within(own, pooled[_OTHER_PARTY[name]]),
             "part_of_longer": _within(own, [other for other in pooled[name] if other is not field]),
             "legal_form": has_legal_form(field.text),
             "in_web_address": len(first) > 2 and first[:6] in domains,
             "above_own_address": by_address(field, name),
-            "above_other_address": by_address(field, RIVAL_NAMES[name]),
+            "above_other_address": by_address(field, _OTHER_PARTY[name]),
             "repeats": math.log(min(max(compact.count(own), 1), 4)),
             "several_lines": "\n" in field.text,
             "is_label": field.text.endswith(":"),

@@ -5,17 +5,18 @@ from __future__ import annotations
 import dataclasses
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import TypeVar
 
 from tabjax.decode.invoice.checks import iban_check, product_check
+from tabjax.decode.invoice.choices import CONFUSED_WITH, options
 from tabjax.decode.invoice.evidence import Evidence
-from tabjax.decode.invoice.fields import pooled_fields, reported
+from tabjax.decode.invoice.fields import Pooled, pooled_fields, reported
 from tabjax.decode.invoice.items import Row, assemble
 from tabjax.decode.invoice.kinds import BILL_KINDS, PAYABLE, Titles, bill_features, kind_features
-from tabjax.decode.invoice.names import RIVAL_NAMES, name_features
-from tabjax.decode.invoice.readings import Pooled, Reading, readings, value_of
+from tabjax.decode.invoice.readings import Reading, readings, value_of
 from tabjax.decode.invoice.taxes import taxes_of
-from tabjax.decode.invoice.verdict import Ranked, ambiguities, doubts, legibility, part_features
+from tabjax.decode.invoice.verdict import Chosen, Ranked, ambiguities, doubts, legibility, part_features
 from tabjax.decode.invoice.weights import Weights, released_weights
 from tabjax.decode.logistic import Features, Logistic
 from tabjax.decode.values.conventions import Conventions, day_first_odds, decimal_mark, short_years
@@ -29,6 +30,8 @@ ACCEPT = 0.85  # The default threshold. docs/invoices.md shows what others give.
 _LOOKS_LIKE_A_BILL = 0.15  # Passing over a bill in silence costs far more than a needless look.
 _NO_MONEY = ("quantity", "tax_rate", "tax_detail_rate", "discount")  # Tills write 1.00 x 25.000.
 _NOTHING_READ = "needs review: it looks like a bill, but nothing could be read from it with any confidence"
+
+Option = TypeVar("Option")
 
 
 @dataclasses.dataclass(frozen=True)
@@ -58,23 +61,20 @@ def read_invoice(
     conventions = conventions_of(evidence)
     pooled = pooled_fields((field for page in evidence for field in page.candidates), conventions)
     ranked = _ranked(readings(evidence, pooled, conventions.mark), weights)
-    for name in RIVAL_NAMES:
-        odds = dict(zip(pooled[name], map(weights[name].log_odds, name_features(name, pooled, evidence)), strict=True))
-        pooled[name].sort(key=odds.__getitem__, reverse=True)
-    kind_probability, kind = max(
-        zip(_shares(weights["kinds"], kind_features(evidence, titles)), BILL_KINDS, strict=True)
-    )
+    chosen = {name: _by_share(weights[f"{name}_options"], options(name, pooled, evidence)) for name in CONFUSED_WITH}
+    kinds = dict(zip(BILL_KINDS, kind_features(evidence, titles), strict=True))
+    kind_probability, kind = _by_share(weights["kinds"], kinds)[0]
     best = ranked[0][1]
-    rows, fields = _rows(best, pooled, conventions), _fields(best, pooled)
+    rows, fields = _rows(best, pooled, conventions), _fields(best, chosen, pooled)
     checks = tuple(filter(None, (product_check([row.adds_up for row in rows]), *best.checks, iban_check(fields))))
 
-    parts = part_features(kind, kind_probability, pooled, ranked)
+    parts = part_features(kind, kind_probability, chosen, ranked, any(page.is_scan for page in evidence))
     chances = {name: weights[name].probability(features) for name, features in parts.items()}
     unconfirmed = [field for field in fields if field.name in parts and not (field is best.total and best.checks)]
-    weak = sorted([*doubts(chances, kind, pooled, ranked), *legibility(evidence, unconfirmed)])
+    weak = sorted([*doubts(chances, kind, chosen, ranked), *legibility(evidence, unconfirmed)])
     confidence = round(is_bill * math.prod(chance for chance, _ in weak), 4)
     reasons = [f"{check.name}: {check.detail}" for check in checks if not check.passed]
-    reasons += ambiguities(pooled, best, conventions)
+    reasons += ambiguities(pooled, chosen["date_issue"][0][1], best, conventions)
     reasons += [] if kind in PAYABLE else [f"its kind is {kind.replace('_', ' ')}, which is no bill to pay"]
     if confidence < accept:
         reasons += [reason for chance, reason in weak if chance < accept] or [weak[0][1]]
@@ -115,17 +115,17 @@ def conventions_of(evidence: Sequence[Evidence]) -> Conventions:
     return Conventions(mark, day_first_odds(dates, text, currency), short_years(text))
 
 
-def _shares(model: Logistic, rivals: Sequence[Features]) -> list[float]:
-    scores = list(map(model.log_odds, rivals))
+def _by_share(model: Logistic, rivals: Mapping[Option, Features]) -> list[tuple[float, Option]]:
+    """Each rival with its probability, the best first."""
+    scores = list(map(model.log_odds, rivals.values()))
     top = max(scores)
     odds = [math.exp(score - top) for score in scores]
     whole = sum(odds)
-    return [own / whole for own in odds]
+    return sorted(((own / whole, rival) for own, rival in zip(odds, rivals, strict=True)), key=lambda x: -x[0])
 
 
 def _ranked(found: list[Reading], weights: Weights) -> Ranked:
-    shares = _shares(weights["reading"], [reading.features for reading in found])
-    return sorted(zip(shares, found, strict=True), key=lambda entry: -entry[0])
+    return _by_share(weights["reading"], {reading: reading.features for reading in found})
 
 
 def _rows(best: Reading, pooled: Pooled, conventions: Conventions) -> list[Row]:
@@ -135,9 +135,10 @@ def _rows(best: Reading, pooled: Pooled, conventions: Conventions) -> list[Row]:
     return assemble(best.items.pages, best.items.lines, conventions, rates)
 
 
-def _fields(best: Reading, pooled: Pooled) -> list[Field]:
-    chosen = {"amount_total": best.total, "amount_total_base": best.base, "amount_total_tax": best.tax}
-    groups = ([chosen[name]] if name in chosen else reported(name, pooled[name]) for name in FIELD_NAMES)
+def _fields(best: Reading, chosen: Chosen, pooled: Pooled) -> list[Field]:
+    single = {"amount_total": best.total, "amount_total_base": best.base, "amount_total_tax": best.tax}
+    single |= {name: ranked[0][1] for name, ranked in chosen.items()}
+    groups = ([single[name]] if name in single else reported(name, pooled[name]) for name in FIELD_NAMES)
     return [field for group in groups for field in group if field]
 
 

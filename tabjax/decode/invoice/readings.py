@@ -9,13 +9,12 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
 from tabjax.decode.invoice.evidence import Evidence, log_odds
+from tabjax.decode.invoice.fields import Pooled
 from tabjax.decode.invoice.item_sets import ItemSet, item_sets
 from tabjax.decode.invoice.sums import Ledger, Sum
 from tabjax.decode.logistic import Features
 from tabjax.decode.values.numbers import parse_number
 from tabjax.document import Check, Field
-
-Pooled = dict[str, list[Field]]
 
 # These only bound the search.
 _TOTALS = {"amount_total": 4, "amount_due": 2, "amount_paid": 1}

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 
 from tabjax.decode.invoice.evidence import Evidence, log_odds
-from tabjax.decode.invoice.readings import Pooled, Reading, value_of
+from tabjax.decode.invoice.fields import Pooled
+from tabjax.decode.invoice.readings import Reading, value_of
 from tabjax.decode.logistic import Features
 from tabjax.decode.values.conventions import SURE, Conventions
 from tabjax.decode.values.dates import parse_date
 from tabjax.document import Field
 
 Ranked = Sequence[tuple[float, Reading]]  # Each reading with its probability, the best first.
+Choice = Sequence[tuple[float, Field | None]]  # The same for the candidates of a field.
+Chosen = Mapping[str, Choice]
 _CERTAIN = 0.9
 _OF_TOTAL = ("total_log_odds", "items_reach_total", "tax_sum_holds", "tax_sum_fails", "no_total", "total_without_value")
 _OF_ITEMS = (
@@ -21,7 +23,7 @@ _OF_ITEMS = (
 )  # fmt: skip
 
 
-def part_features(kind: str, kind_probability: float, pooled: Pooled, ranked: Ranked) -> dict[str, Features]:
+def part_features(kind: str, kind_probability: float, chosen: Chosen, ranked: Ranked, is_scan: bool) -> dict[str, Features]:
     """For each part of the confidence. That of the items presumes the total."""
     best = ranked[0][1]
     same_total = [(share, other) for share, other in ranked if value_of(other.total) == value_of(best.total)]
@@ -30,8 +32,8 @@ def part_features(kind: str, kind_probability: float, pooled: Pooled, ranked: Ra
     faintest = min((amount.confidence for amount in best.items.amounts), default=1)
     parts: dict[str, Features] = {
         "kind": {"log_odds": log_odds(kind_probability)},
-        "invoice_id": _field_features(pooled["invoice_id"]),
-        "date_issue": _field_features(pooled["date_issue"]),
+        "invoice_id": _field_features(chosen["invoice_id"]),
+        "date_issue": _field_features(chosen["date_issue"]),
         "amount_total": {"log_odds": log_odds(total_share), **{name: best.features.get(name, 0) for name in _OF_TOTAL}},
         "line_items": {
             "log_odds": log_odds(items_share),
@@ -39,7 +41,7 @@ def part_features(kind: str, kind_probability: float, pooled: Pooled, ranked: Ra
             **{name: best.features.get(name, 0) for name in _OF_ITEMS},
         },
     }
-    return {name: features for name, features in parts.items() if (name, kind) != ("invoice_id", "receipt")}
+    return {name: {**own, "is_scan": is_scan} for name, own in parts.items() if (name, kind) != ("invoice_id", "receipt")}
 
 
 def legibility(evidence: Sequence[Evidence], fields: Sequence[Field]) -> list[tuple[float, str]]:
@@ -54,7 +56,7 @@ def legibility(evidence: Sequence[Evidence], fields: Sequence[Field]) -> list[tu
     return found
 
 
-def doubts(parts: Mapping[str, float], kind: str, pooled: Pooled, ranked: Ranked) -> Iterator[tuple[float, str]]:
+def doubts(parts: Mapping[str, float], kind: str, chosen: Chosen, ranked: Ranked) -> Iterator[tuple[float, str]]:
     """Each part's probability, with what to look at."""
     for name, probability in parts.items():
         if name == "kind":
@@ -64,15 +66,14 @@ def doubts(parts: Mapping[str, float], kind: str, pooled: Pooled, ranked: Ranked
         elif name == "line_items":
             yield probability, _items_doubt(ranked[0][1])
         else:
-            yield probability, _field_doubt(name, pooled[name])
+            yield probability, _field_doubt(name, chosen[name])
 
 
-def ambiguities(pooled: Pooled, best: Reading, conventions: Conventions) -> Iterator[str]:
+def ambiguities(pooled: Pooled, issued: Field | None, best: Reading, conventions: Conventions) -> Iterator[str]:
     """What the document itself leaves open, which no odds of our reading cover."""
     surest = next(iter(pooled["amount_total"]), None)
     if best.total and surest and surest.confidence > _CERTAIN and value_of(surest) != value_of(best.total):
         yield f"amount_total could be {best.total.value} or {surest.text}"
-    issued = next(iter(pooled["date_issue"]), None)
     date = parse_date(" ".join(issued.text.split())) if issued and issued.value else None
     if issued and date and date.day_first != date.month_first and abs(conventions.day_first_odds) < SURE:
         yield f"little shows whether the day or the month comes first in {issued.text!r}"
@@ -82,18 +83,16 @@ def _amounts(reading: Reading) -> list[str]:
     return sorted(map(str, reading.items.values))
 
 
-def _field_features(pooled: list[Field]) -> Features:
-    if not pooled or pooled[0].value is None:
+def _field_features(choice: Choice) -> Features:
+    share, field = choice[0]
+    if field is None or field.value is None:
         return {"missing": 1}
-    rival = max((field.confidence for field in pooled[1:] if field.value), default=0)
-    return {"log_odds": log_odds(pooled[0].confidence), "rival": math.sqrt(rival)}
+    return {"log_odds": log_odds(share), "network_log_odds": log_odds(field.confidence)}
 
 
-def _field_doubt(name: str, pooled: list[Field]) -> str:
-    values = [field for field in pooled if field.value]
-    if len(values) > 1 and values[0] is pooled[0] and values[1].confidence >= 0.1 * values[0].confidence:
-        return f"{name} could be {values[0].value} or {values[1].value}"
-    return f"{name} is missing or unsure"
+def _field_doubt(name: str, choice: Choice) -> str:
+    values = [field and field.value for share, field in choice[:2] if share >= 0.05 * choice[0][0]]
+    return f"{name} could be {values[0]} or {values[1]}" if len(values) > 1 and all(values) else f"{name} is missing or unsure"
 
 
 def _total_doubt(ranked: Ranked) -> str:

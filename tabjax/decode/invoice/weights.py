@@ -9,7 +9,7 @@ from pathlib import Path
 from tabjax.decode.invoice.kinds import Titles
 from tabjax.decode.logistic import Logistic
 
-Weights = dict[str, Logistic]  # "bill", "kinds", "reading", the two names, and each part of the confidence.
+Weights = dict[str, Logistic]  # "bill", "kinds", "reading", each field's options, each part of the confidence.
 INVOICE_WEIGHTS = Path(__file__).parents[2] / "weights" / "invoices.json"
 
 
