@@ -1,6 +1,6 @@
 """Where a page's time goes, over a folder of PDFs, as Markdown.
 
-    python benchmarks/stages.py CHECKS/icdar2013
+python benchmarks/stages.py CHECKS/icdar2013
 """
 
 from __future__ import annotations

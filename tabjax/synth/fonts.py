@@ -54,7 +54,7 @@ _STANDARD_SHARE = 0.55  # Standard fonts need no embedding, which is the slowest
 
 
 @functools.cache
-def _font_files() -> dict[str, Path]:
+def font_files() -> dict[str, Path]:
     files: dict[str, Path] = {}
     for package, folder in _FONT_FOLDERS.items():
         spec = importlib.util.find_spec(package)
@@ -72,7 +72,7 @@ def load_font(name: str) -> pdfmetrics.Font | ttfonts.TTFont:
     if name.removesuffix(cid_fonts.BOLD) in cid_fonts.FACES:
         pdfmetrics.registerFont(cid_fonts.CidFont(name))
     elif name not in pdfmetrics.standardFonts:
-        pdfmetrics.registerFont(ttfonts.TTFont(name, str(_font_files()[name])))
+        pdfmetrics.registerFont(ttfonts.TTFont(name, str(font_files()[name])))
     return pdfmetrics.getFont(name)
 
 

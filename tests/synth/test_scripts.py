@@ -47,13 +47,13 @@ def test_text_without_spaces_wraps_but_not_before_a_comma():
 def test_font_files_all_come_from_python_packages():
     packages = ("matplotlib", "font_caladea", "font_lato", "font_roboto", "font_source_sans_pro")
     folders = [Path(__import__(package).__file__).parent for package in packages]
-    assert all(any(map(path.is_relative_to, folders)) for path in fonts._font_files().values())
+    assert all(any(map(path.is_relative_to, folders)) for path in fonts.font_files().values())
 
 
 def test_a_missing_font_package_is_refused(monkeypatch):
     monkeypatch.setitem(fonts._FONT_FOLDERS, "font_that_is_absent", "files")
     with pytest.raises(ModuleNotFoundError, match="font_that_is_absent"):
-        fonts._font_files.__wrapped__()
+        fonts.font_files.__wrapped__()
 
 
 @pytest.mark.parametrize("locale", MARKETS)

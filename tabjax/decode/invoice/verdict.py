@@ -23,7 +23,9 @@ _OF_ITEMS = (
 )  # fmt: skip
 
 
-def part_features(kind: str, kind_probability: float, chosen: Chosen, ranked: Ranked, is_scan: bool) -> dict[str, Features]:
+def part_features(
+    kind: str, kind_probability: float, chosen: Chosen, ranked: Ranked, is_scan: bool
+) -> dict[str, Features]:
     """For each part of the confidence. That of the items presumes the total."""
     best = ranked[0][1]
     same_total = [(share, other) for share, other in ranked if value_of(other.total) == value_of(best.total)]
@@ -41,7 +43,9 @@ def part_features(kind: str, kind_probability: float, chosen: Chosen, ranked: Ra
             **{name: best.features.get(name, 0) for name in _OF_ITEMS},
         },
     }
-    return {name: {**own, "is_scan": is_scan} for name, own in parts.items() if (name, kind) != ("invoice_id", "receipt")}
+    return {
+        name: {**own, "is_scan": is_scan} for name, own in parts.items() if (name, kind) != ("invoice_id", "receipt")
+    }
 
 
 def legibility(evidence: Sequence[Evidence], fields: Sequence[Field]) -> list[tuple[float, str]]:
@@ -92,7 +96,11 @@ def _field_features(choice: Choice) -> Features:
 
 def _field_doubt(name: str, choice: Choice) -> str:
     values = [field and field.value for share, field in choice[:2] if share >= 0.05 * choice[0][0]]
-    return f"{name} could be {values[0]} or {values[1]}" if len(values) > 1 and all(values) else f"{name} is missing or unsure"
+    return (
+        f"{name} could be {values[0]} or {values[1]}"
+        if len(values) > 1 and all(values)
+        else f"{name} is missing or unsure"
+    )
 
 
 def _total_doubt(ranked: Ranked) -> str:

@@ -34,6 +34,10 @@ def layouts() -> tuple[str, ...]:
     return tuple(sorted(file.stem for file in (_FOLDER / "layouts").glob("*.html")))
 
 
+def source_of(layout: str) -> str:
+    return (_FOLDER / "layouts" / f"{layout}.html").read_text(encoding="utf-8")
+
+
 def split_of(layout: str) -> str:
     draw = int(hashlib.sha256(layout.encode()).hexdigest(), 16) % 100
     return next(split for split, limit in SPLITS.items() if draw < limit)
@@ -51,8 +55,7 @@ def generate(seed: int, data_dir: Path | None = None) -> Sample:
 
 
 def specimen(layout: str, copy: int) -> Sample:
-    source = (_FOLDER / "layouts" / f"{layout}.html").read_text(encoding="utf-8")
-    sample, _ = filled(source, random.Random(f"{layout} {copy}"))
+    sample, _ = filled(source_of(layout), random.Random(f"{layout} {copy}"))
     sample.truth["layout"] = layout
     return sample
 
@@ -68,12 +71,15 @@ def _template(source: str) -> jinja2.Template:
     return environment.from_string(source)
 
 
-def filled(source: str, rng: random.Random) -> tuple[Sample, list[Piece]]:
-    values = Values(rng)
+def html_of(source: str, values: Values) -> str:
     names = {name: getattr(values, name) for name in vars(Values) if not name.startswith("_")}
     body = _template(source).render(names, exact=exact, _show=values.show, _cash=values.cash)
-    html = f"<style>{(_FOLDER / 'base.css').read_text(encoding='utf-8')}</style>{body}"
-    pdf, pieces = printed(_in_random_type(html, rng))
+    return f"<style>{(_FOLDER / 'base.css').read_text(encoding='utf-8')}</style>{body}"
+
+
+def filled(source: str, rng: random.Random) -> tuple[Sample, list[Piece]]:
+    values = Values(rng)
+    pdf, pieces = printed(_in_random_type(html_of(source, values), rng))
     is_bill = values.kinds != ["other"]
     marks, pages = tags(pieces, is_bill), []
     for page, boxes in zip(read_pdf(pdf, "specimen.pdf"), piece_boxes(pdf), strict=True):

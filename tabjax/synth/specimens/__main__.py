@@ -37,14 +37,10 @@ def faults(sample: Sample, pieces: list[Piece]) -> Iterator[str]:
         yield "a role stands outside any item"
     if any("<data" in piece.text for piece in pieces):
         yield "markup is printed as text"
-    if items := sample.truth.get("line_items"):
-        total = sum(Decimal(item["amount"]) for item in items)
-        if not any(
-            piece.value and piece.value.count("-") < 2 and abs(Decimal(piece.value)) == abs(total)
-            for piece in pieces
-            if piece.role is None
-        ):
-            yield f"note: the sum of the item amounts, {total}, is printed nowhere"
+    figures = {piece.value.lstrip("-") for piece in pieces if piece.value and piece.role is None}
+    total = sum(Decimal(item["amount"]) for item in sample.truth.get("line_items", ()))
+    if total and f"{abs(total):f}" not in figures:
+        yield f"note: the sum of the item amounts, {total}, is printed nowhere"
     if any(len(page) and page.boxes[:, 2].max() > page.width - 1 for page in sample.pages):
         yield "text runs off the page"
 

@@ -16,7 +16,7 @@ import pypdfium2 as pdfium
 import pypdfium2.raw as calls
 
 from tabjax.errors import InputError
-from tabjax.synth.fonts import _font_files
+from tabjax.synth.fonts import font_files
 from tabjax.system.cache import cache_dir
 from tabjax.system.files import write_whole
 
@@ -42,7 +42,7 @@ class Piece(NamedTuple):
 
 def _font_settings() -> Path:
     """A fontconfig file that hides the system's fonts, so that a seed gives the same page on every machine."""
-    folders = "".join(f"<dir>{folder}</dir>" for folder in sorted({file.parent for file in _font_files().values()}))
+    folders = "".join(f"<dir>{folder}</dir>" for folder in sorted({file.parent for file in font_files().values()}))
     aliases = "".join(
         f"<alias><family>{generic}</family><prefer><family>{font}</family></prefer></alias>"
         for generic, font in _GENERIC_FONTS.items()
