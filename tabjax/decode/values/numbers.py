@@ -22,6 +22,10 @@ _LOOKALIKE = re.compile(r"(?<=\d)[OolISB]+(?=[.,]?\d)|(?<=\d[.,])(?!\d\d[DlISB]|
 # What OCR, or custom, makes of the mark before the cents.
 _SMUDGE = r"(?:[ .,*·:]{1,4}|[-?])(?=\d\d\b)|[-=](?=\d\d[^\W\da-zA-Z])|=(?=\d\d(?![\d%]))"
 _BODY = re.compile(rf"(?:(?<![^\W\d_])(?<!\.)[.,](?=\d{{1,4}}(?![\d.,])))?\d+(?:(?:[.,'] ?| [.,]?|{_SMUDGE})\d+)*")
+_RAISED = "[⁰¹²³⁴-⁹]"
+_FOOTNOTE_MARK = re.compile(rf"(?<=\d)(?:⁽?{_RAISED}+(?:,{_RAISED}+)*⁾?|[₀-₉]+)|(?<!\w){_RAISED}+⁾?(?=\d)")
+# 10³ and 12⁹⁹ may carry a footnote mark or not. With a caret they are no number.
+_POWER_OR_CENTS = re.compile(rf"(?<![\d.,])(10(?={_RAISED})|\d+(?:[.,]\d{{3}})*[.,]?(?={_RAISED}{{2}}))")
 _NO_CENTS = re.compile(r"([.,]) ?(?:-+|=)|[/:][-=]")
 _KOPECKS = re.compile(r"(?<=\d) ?(?:руб|грн|лв|р)\w*\.? ?(\d\d) ?(?:коп|ст|к)\w*", re.IGNORECASE)
 # Beside these currencies, three digits after a separator are never a fraction.
@@ -36,6 +40,8 @@ _NEXT_GROUP = re.compile(r"\d{3}(?![\d/%])")
 
 def plain(text: str) -> str:
     """`text` with one kind of space, dash, apostrophe and digit."""
+    if not text.isascii():  # NFKC would make them digits of the number.
+        text = _FOOTNOTE_MARK.sub("", _POWER_OR_CENTS.sub(r"\1^", text))
     text = unicodedata.normalize("NFKC", text.replace("´", "'")).translate(_SIGNS)
     return re.sub(r"\d", lambda digit: str(int(digit[0])), " ".join(text.split()))
 

@@ -79,3 +79,15 @@ def test_reads_back_what_babel_prints(locale):
         style = rng.choice(["standard", "accounting"])
         text = format_currency(amount, rng.choice(["EUR", "USD", "CHF"]), locale=locale, format_type=style)
         assert parse_number(text, None) == amount, text
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        ("80.4³", "80.4"), ("80.4³⁾", "80.4"), ("80.4¹,²", "80.4"), ("80.4¹²", "80.4"), ("80.4₂", "80.4"),
+        ("¹80.4", "80.4"), ("1,200¹", "1200"), ("(12²)", "-12"), ("5 m²", "5"), ("$12⁹⁹", None), ("10³", None),
+        ("10⁻³", None),
+    ],
+)  # fmt: skip
+def test_a_superscript_is_no_digit_of_its_number(text, value):
+    assert parse_number(text, ".") == (value and Decimal(value))
