@@ -17,7 +17,7 @@ def get_config() -> ConfigDict:
     config.update(
         data=f"{_GENERATED},{_REAL_TABLES},{_REAL_BILLS}",
         init_from="runs/stage2",
-        steps=6000,
+        steps=5200,
         checkpoint_every=500,
         schedule="hold",
         decay_share=0.75,
