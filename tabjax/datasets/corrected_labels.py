@@ -140,7 +140,7 @@ class _Labeller:
             column = columns.get(key, width if key == "amount" else 0)
             return 0.1 * place.boxed - 0.3 * abs(_centre(place)[0] - column) / width
 
-        def worth(anchor: Place) -> tuple[float, int, float]:
+        def score(anchor: Place) -> tuple[float, int, float]:
             support = sum(max(self._nearness(place, anchor) for place in free[key]) for key in keys[1:])
             return round(support + fit(keys[0], anchor), 2), -anchor.page, -anchor.box[1]
 
@@ -151,7 +151,7 @@ class _Labeller:
         item: Item = {}
         for key in keys:
             if not item:
-                item[key] = anchor = max(free[key], key=worth)
+                item[key] = anchor = max(free[key], key=score)
             elif near := [place for place in free[key] if self._nearness(place, anchor)]:
                 unused = [place for place in near if not place.claims & self._item_words] or near
                 item[key] = max(unused, key=lambda place: self._nearness(place, anchor) + fit(key, place))

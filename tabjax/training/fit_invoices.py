@@ -45,12 +45,12 @@ _LABEL_KEYS = ("order_id", "other_id", "other_date", "total", "items_heading", "
 _AMOUNTS = ("amount_total", "amount_total_base", "amount_total_tax")
 _PARTS = ("kind", "invoice_id", "date_issue", "amount_total", "line_items")
 _RAISING = (
-    "log_odds", "items_reach_total", "items_reach_base_only", "several_items_add_up", "tax_sum_holds", "faintest_item",
+    "log_odds", "items_reach_total", "items_reach_base_only", "several_items_add_up", "tax_sum_holds", "weakest_item",
     "total_log_odds", "total_is_due", "total_is_paid", "base_log_probability", "tax_log_probability", "bill_log_odds",
     "invoice_id", "date_issue", "amount_total", "amount_due", "recipient_name", "item", "no_total_log_odds",
     "network_log_probability", "title_share", "title_size", "title_is_bold", "title_is_foremost", "title_height",
     "legal_form", "share_of_products", "in_web_address", "above_own_address", "repeats",
-    "network_log_odds",
+    "network_log_odds", "stands_alone", "probability",
 )  # fmt: skip
 # Any feature in neither list can only count against.
 _EITHER_WAY = (
@@ -62,6 +62,7 @@ _EITHER_WAY = (
     "none",
     "none_on_scan",
     "is_scan",
+    "one_word",
 )
 
 

@@ -16,7 +16,7 @@ from tabjax.decode.values.texts import clean_iban, iban_is_valid, iban_length, n
 from tabjax.document import Field
 from tabjax.page import FIELD_NAMES, hull
 
-FAINTEST = 0.01  # Arithmetic can lift a faint candidate above a stronger one.
+LEAST_PROBABILITY = 0.01  # Arithmetic can lift a weak candidate above a stronger one.
 _SEEDS_PER_FIELD = 8
 _MEMBER = 0.45  # A word joins a candidate if it has this share of the probability of the candidate's best word.
 _ADDRESSES = [FIELD_NAMES.index(name) for name in ("sender_address", "recipient_address")]
@@ -28,7 +28,7 @@ def field_candidates(layout: Layout, probabilities: Float[np.ndarray, "word fiel
     for name, column in zip(FIELD_NAMES, probabilities.T, strict=True):
         if name.endswith("_name"):
             column = column * (1 - 0.8 * probabilities[:, _ADDRESSES].max(1))
-        seeds = np.flatnonzero(column >= FAINTEST)
+        seeds = np.flatnonzero(column >= LEAST_PROBABILITY)
         taken: set[int] = set()
         tries = 0
         for seed in seeds[np.argsort(-column[seeds], kind="stable")].tolist():
@@ -36,11 +36,17 @@ def field_candidates(layout: Layout, probabilities: Float[np.ndarray, "word fiel
                 continue
             words = _words(layout, name, column, seed)
             core = layout.digit_words(words) if is_number(name) else words
-            if words and taken.isdisjoint(words) and column[core].max() >= FAINTEST:
-                yield layout.field(name, words, (column[core].max() + column[core].mean()) / 2)
+            if words and taken.isdisjoint(words) and column[core].max() >= LEAST_PROBABILITY:
+                yield layout.field(name, words, _confidence(column[core]))
+                for other in _other_extents(layout, column, words, seed) if name.endswith("_name") else ():
+                    yield layout.field(name, other, _confidence(column[other]))
             taken.update(words)
             if (tries := tries + 1) == _SEEDS_PER_FIELD:
                 break
+
+
+def _confidence(probabilities: Float[np.ndarray, " member"]) -> float:
+    return (probabilities.max() + probabilities.mean()) / 2
 
 
 def _words(layout: Layout, name: str, column: Float[np.ndarray, " word"], seed: int) -> list[int]:
@@ -95,7 +101,7 @@ def _block(layout: Layout, member: np.ndarray, run: list[int]) -> list[int]:
 
 
 def _name_around(layout: Layout, column: Float[np.ndarray, " word"], seed: int) -> list[int]:
-    """Names mostly fill their line, so faint neighbours join. A further line must show that it is the same name."""
+    """Names mostly fill their line, so unlikely neighbours join. A further line must show that it is the same name."""
     member = column >= _NAME_MEMBER * column[seed]
     run = _run(layout, member, seed)
     block = _block(layout, column >= _MEMBER * column[seed], run)
@@ -112,6 +118,14 @@ def _name_around(layout: Layout, column: Float[np.ndarray, " word"], seed: int) 
     while last + 1 < len(lines) and joins(lines[last], lines[last + 1]):
         last += 1
     return [word for words in lines[first : last + 1] for word in words]
+
+
+def _other_extents(layout: Layout, column: Float[np.ndarray, " word"], words: list[int], seed: int) -> list[list[int]]:
+    """The network finds a name better than its ends. So its line alone, its surest words and its clause are rivals."""
+    line = [word for word in words if layout.line_of[word] == layout.line_of[seed]]
+    clauses = [word for clause in layout.clauses(layout.phrase_of(seed)) if set(clause) & set(line) for word in clause]
+    extents = (line, _run(layout, column >= _MEMBER * column[seed], seed), clauses)
+    return [list(own) for own in dict.fromkeys(map(tuple, extents)) if own and list(own) != words]
 
 
 def _date_around(layout: Layout, seed: int) -> list[int]:

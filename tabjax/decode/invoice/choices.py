@@ -30,6 +30,7 @@ def options(name: str, pooled: Pooled, evidence: Sequence[Evidence]) -> dict[Fie
     described: dict[Field | None, Features] = {
         field: {
             "log_odds": log_odds(field.confidence),
+            "probability": field.confidence,
             "is_other_field": max((x.confidence for x in rivals if identity(x) == identity(field)), default=0),
             "on_later_page": field.page > first_page,
             **features,

@@ -17,7 +17,7 @@ from tabjax.page import ITEM_ROLES
 NUMBER_ROLE_INDICES = [ITEM_ROLES.index(role) for role in NUMBER_ROLES]
 _AMOUNT, _DESCRIPTION = ITEM_ROLES.index("amount"), ITEM_ROLES.index("description")
 _OTHER = ITEM_ROLES.index("other")
-FAINTEST_AMOUNT = 0.03  # A faint row becomes an item only if the sum or another page speaks for it.
+LEAST_AMOUNT_PROBABILITY = 0.03  # An unlikely row becomes an item only if the sum or another page speaks for it.
 _MODEL = 0.6  # Of the surest row's probability.
 _MOST_MODELS = 12
 _COLUMN_WEIGHT = 0.45  # How much a word's role follows its column's, when the network is sure that it is in an item.
@@ -32,7 +32,11 @@ def consistent_roles(layout: Layout, scores: Scores) -> Float[np.ndarray, "word 
     boxes, in_item = layout.page.boxes, roles.sum(1)
     sureness = [roles[layout.digit_words(line), _AMOUNT].max(initial=0) for line in layout.lines]
     order = np.argsort(sureness, kind="stable")[::-1][:_MOST_MODELS]
-    models = [layout.lines[index] for index in order if sureness[index] >= max(_MODEL * max(sureness), FAINTEST_AMOUNT)]
+    models = [
+        layout.lines[index]
+        for index in order
+        if sureness[index] >= max(_MODEL * max(sureness), LEAST_AMOUNT_PROBABILITY)
+    ]
     if not models or _are_labelled_values(models, roles):
         return roles
     model_words = [word for model in models for word in model]

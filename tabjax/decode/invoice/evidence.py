@@ -11,7 +11,7 @@ import numpy as np
 from jaxtyping import Float
 
 from tabjax.decode.invoice.candidates import field_candidates
-from tabjax.decode.invoice.columns import FAINTEST_AMOUNT, NUMBER_ROLE_INDICES
+from tabjax.decode.invoice.columns import LEAST_AMOUNT_PROBABILITY, NUMBER_ROLE_INDICES
 from tabjax.decode.invoice.layout import Layout
 from tabjax.decode.invoice.rows import Line, item_lines
 from tabjax.decode.values.fields import is_number
@@ -70,6 +70,7 @@ class Evidence:
     headings: tuple[Heading, ...] = ()
     misread: tuple[Field, ...] = ()  # Words with digits that OCR is unsure of, each with that confidence.
     is_scan: bool = False
+    clauses: tuple[str, ...] = ()  # In reading order; see Layout.clauses.
 
 
 def log_odds(probability: float) -> float:
@@ -84,7 +85,7 @@ def page_evidence(page: Page, scores: Scores) -> Evidence | None:
     if not len(page):
         return None
     is_bill = 0 if scores.kinds is None else 1 - scores.kinds[-1]
-    if max(scores.fields[:, _TELLING_FIELDS].max(), is_bill) < _TELLING and amounts.max() < FAINTEST_AMOUNT:
+    if max(scores.fields[:, _TELLING_FIELDS].max(), is_bill) < _TELLING and amounts.max() < LEAST_AMOUNT_PROBABILITY:
         return None
     layout = Layout(page, _number_roles(scores))
     lines, rival_lines = item_lines(layout, scores)
@@ -98,6 +99,9 @@ def page_evidence(page: Page, scores: Scores) -> Evidence | None:
         headings=tuple(_headings(layout)),
         misread=tuple(_misread(layout)),
         is_scan=page.font_sizes is None,
+        clauses=tuple(
+            layout.text(x) for line in layout.lines for phrase in layout.phrases(line) for x in layout.clauses(phrase)
+        ),
     )
 
 

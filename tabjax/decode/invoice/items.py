@@ -23,7 +23,7 @@ from tabjax.page import ITEM_KEYS, hull
 
 # Log-odds gained by a quantity and a price that give the amount somehow, and more if their product is printed.
 _PRODUCT_LOG_ODDS, _TIMES_ONE_LOG_ODDS, _EXACT_LOG_ODDS = 3.0, 4.5, 8.0
-_FAINTEST_ROLE = 0.02  # The least probability of any number's being the quantity or the price.
+_LEAST_ROLE_PROBABILITY = 0.02  # The least probability of any number's being the quantity or the price.
 _WHOLE_ITEM = {"description", "quantity", "unit_price"}
 _LACKING = 0.6  # More than the doubt of a network that cannot tell, and less than the word of one that is sure.
 _COMPLETING = 5  # A line with a part that the item lacks needs so many times less.
@@ -133,8 +133,9 @@ def _row(anchor: Line, lines: list[Line], conventions: Conventions, tax_rates: l
         if quantity not in values or price not in values:
             return 0.0
         factors = abs(values[quantity]), abs(values[price])
-        totals = [amount, *(value for piece, value in values.items() if piece not in (quantity, price))]
-        exact = any(total and is_product(factors[0], factors[1] / unit, total) for total in totals for unit in (1, 100))
+        others = (piece for piece in values if piece not in (quantity, price) and piece.printed.name != "unit_price")
+        totals = filter(None, [amount, *map(values.get, others)])
+        exact = any(is_product(factors[0], factors[1] / unit, total) for total in totals for unit in (1, 100, 1000))
         score = _PRODUCT_LOG_ODDS if not exact else _TIMES_ONE_LOG_ODDS if 1 in factors else _EXACT_LOG_ODDS
         return score if adds_up(quantity, price) else 0.0
 
@@ -159,7 +160,8 @@ def _options(pieces: list[Piece], role: str) -> list[tuple[Piece | None, float]]
     """The likeliest pieces for a role, and none, each with its log-probability."""
     shares = sorted(((piece.roles.get(role, 0), piece) for piece in pieces if piece.roles), key=lambda x: -x[0])[:5]
     options: list[tuple[Piece | None, float]] = [
-        (piece, math.log(share + _FAINTEST_ROLE) + _form_odds(piece.printed.text, role)) for share, piece in shares
+        (piece, math.log(share + _LEAST_ROLE_PROBABILITY) + _form_odds(piece.printed.text, role))
+        for share, piece in shares
     ]
     return [*options, (None, math.log(max(1 - shares[0][0], 1e-3)) if shares else 0.0)]
 

@@ -20,6 +20,7 @@ WIDE_SPACE = 1.4  # The same between the tight boxes of OCR.
 PHRASE_GAP = 2.0
 
 _FRAGMENTS = re.compile(r"[\d.,*]+(?:\d\D*|(?<=[.,])[OS\d]{2})?")
+_SEPARATORS = frozenset("|·•-–—/*")
 _OPENERS, _CLOSERS = ("-", "(", "-("), ("-", ")", "%", "CR", ",-", ".-", "/-")
 
 
@@ -77,6 +78,18 @@ class Layout:
                 phrases.append([])
             phrases[-1].append(word)
         return phrases
+
+    def clauses(self, phrase: list[int]) -> list[list[int]]:
+        """A phrase cut after labels and commas, at wide spaces, and at signs that stand alone, which are left out."""
+        clauses: list[list[int]] = [[]]
+        for word in phrase:
+            if self.gap_before[word] > WIDE_SPACE or self.page.texts[word] in _SEPARATORS:
+                clauses.append([])
+            if self.page.texts[word] not in _SEPARATORS:
+                clauses[-1].append(word)
+            if self.page.texts[word].endswith((":", ",", ";")):
+                clauses.append([])
+        return list(filter(None, clauses))
 
     def phrase_of(self, word: int) -> list[int]:
         return next(phrase for phrase in self.phrases(self.lines[self.line_of[word]]) if word in phrase)

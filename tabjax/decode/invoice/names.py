@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import re
 from collections.abc import Sequence
@@ -23,6 +24,8 @@ def name_features(name: str, pooled: Pooled, evidence: Sequence[Evidence]) -> li
     """For each of `pooled[name]`."""
     text = folded("\n".join(page.text for page in evidence))
     domains, compact = " ".join(map(_letters, _DOMAIN.findall(text))), _letters(text)
+    clauses = [_letters(clause) for page in evidence for clause in page.clauses]
+    whole = {*clauses, *map("".join, itertools.pairwise(clauses))}
     candidates = [field for page in evidence for field in page.candidates]
 
     def by_address(field: Field, party: str) -> float:
@@ -36,9 +39,12 @@ def name_features(name: str, pooled: Pooled, evidence: Sequence[Evidence]) -> li
         return {
             "is_other_party": _within(own, pooled[_OTHER_PARTY[name]]),
             "part_of_longer": _within(own, [other for other in pooled[name] if other is not field]),
+            "stands_alone": own in whole,
+            "many_words": max(len(field.text.split()) - 5, 0) ** 0.5,
+            "one_word": len(field.text.split()) == 1,
             "legal_form": has_legal_form(field.text),
             "in_web_address": len(first) > 2 and first[:6] in domains,
-            "above_own_address": by_address(field, name),
+            "above_own_address": by_address(field, name) * field.confidence**0.5,
             "above_other_address": by_address(field, _OTHER_PARTY[name]),
             "repeats": math.log(min(max(compact.count(own), 1), 4)),
             "several_lines": "\n" in field.text,

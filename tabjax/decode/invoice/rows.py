@@ -10,7 +10,7 @@ import numpy as np
 from jaxtyping import Bool, Float
 
 from tabjax.decode.invoice.arithmetic import is_product
-from tabjax.decode.invoice.columns import FAINTEST_AMOUNT, NUMBER_ROLE_INDICES, consistent_roles
+from tabjax.decode.invoice.columns import LEAST_AMOUNT_PROBABILITY, NUMBER_ROLE_INDICES, consistent_roles
 from tabjax.decode.invoice.layout import Layout
 from tabjax.decode.values.numbers import readings
 from tabjax.document import Field
@@ -86,7 +86,7 @@ def _lines(
     found = []
     # Words are measured against the amounts, since the network may doubt a whole page, or one row.
     masses = [_mean(layout, anchor, scores.item_roles[:, :-1]).sum() for anchor in anchors if anchor]
-    page_bar = max(0.5 * float(np.quantile(masses, 0.8)) ** 2, FAINTEST_AMOUNT) if masses else 0.5
+    page_bar = max(0.5 * float(np.quantile(masses, 0.8)) ** 2, LEAST_AMOUNT_PROBABILITY) if masses else 0.5
     for line, anchor in zip(layout.lines, anchors, strict=True):
         bar = min(page_bar, _mean(layout, anchor, roles).sum() / 2) if anchor else page_bar
         words = [word for word in line if in_item[word] >= bar or (anchor and word in layout.number_of)]
@@ -112,7 +112,7 @@ def _anchor(layout: Layout, line: list[int], roles: Float[np.ndarray, "word role
     """The line's amount: of the numbers that look like line totals, the last. `roles` follows the choice."""
     numbers = layout.numbers_on(line)
     totals = [_mean(layout, number, roles)[[_AMOUNT, _NET_AMOUNT]] @ (1, 0.6) for number in numbers]
-    bar = max(FAINTEST_AMOUNT, 0.5 * max(totals, default=0))
+    bar = max(LEAST_AMOUNT_PROBABILITY, 0.5 * max(totals, default=0))
     last = max((index for index, total in enumerate(totals) if total >= bar), default=None)
     if last is None:
         return []

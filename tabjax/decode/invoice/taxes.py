@@ -10,7 +10,7 @@ from tabjax.decode.invoice.arithmetic import is_tax_on
 from tabjax.decode.invoice.readings import value_of
 from tabjax.document import Field, Tax, item_parts
 
-_LIKELY, _FAINT = 0.4, 0.05  # A faint part counts if the arithmetic vouches for it.
+_LIKELY, _POSSIBLE = 0.4, 0.05  # An unlikely part counts if the arithmetic vouches for it.
 
 
 def taxes_of(candidates: Sequence[Field], total_tax: Decimal | None) -> tuple[Tax, ...]:
@@ -22,7 +22,7 @@ def taxes_of(candidates: Sequence[Field], total_tax: Decimal | None) -> tuple[Ta
     taxes = []
     for rate in sorted(rates, key=lambda field: (field.page, field.box[1], field.box[0])):
         options = [
-            [*(x for x in parts if x.confidence >= _FAINT and _in_line(rate, x)), None] for parts in (bases, amounts)
+            [*(x for x in parts if x.confidence >= _POSSIBLE and _in_line(rate, x)), None] for parts in (bases, amounts)
         ]
         tax = max((Tax(rate, *pair) for pair in itertools.product(*options)), key=_fit)
         if (tax.base or tax.tax) and (rate.confidence >= _LIKELY or _adds_up(tax)):

@@ -19,7 +19,7 @@ _CERTAIN = 0.9
 _OF_TOTAL = ("total_log_odds", "items_reach_total", "tax_sum_holds", "tax_sum_fails", "no_total", "total_without_value")
 _OF_ITEMS = (
     "items_reach_total", "items_reach_base_only", "several_items_add_up", "item_sum_steps", "step_may_be_item",
-    "items_against_network", "no_items", "item_without_value", "pages_left_out",
+    "items_against_network", "no_items", "item_without_value", "pages_left_out", "earlier_column", "product_column",
 )  # fmt: skip
 
 
@@ -31,7 +31,7 @@ def part_features(
     same_total = [(share, other) for share, other in ranked if value_of(other.total) == value_of(best.total)]
     total_share = sum(share for share, _ in same_total)
     items_share = sum(share for share, other in same_total if _amounts(other) == _amounts(best)) / total_share
-    faintest = min((amount.confidence for amount in best.items.amounts), default=1)
+    weakest = min((amount.confidence for amount in best.items.amounts), default=1)
     parts: dict[str, Features] = {
         "kind": {"log_odds": log_odds(kind_probability)},
         "invoice_id": _field_features(chosen["invoice_id"]),
@@ -39,7 +39,7 @@ def part_features(
         "amount_total": {"log_odds": log_odds(total_share), **{name: best.features.get(name, 0) for name in _OF_TOTAL}},
         "line_items": {
             "log_odds": log_odds(items_share),
-            "faintest_item": faintest,
+            "weakest_item": weakest,
             **{name: best.features.get(name, 0) for name in _OF_ITEMS},
         },
     }

@@ -112,7 +112,11 @@ def day_first_odds(dates: dict[str, str], text: str, currency: str | None) -> fl
         odds -= _term_fit(due.month_first - issue.month_first, terms)
     if _is_continental(text) or _share(_DAY_FIRST_SCRIPTS, text) >= _MAIN_SCRIPT:
         return odds + 4.0
-    return odds + _CURRENCY_HINTS.get(currency, 2.0) + sum(worth for hint, worth in _PLACE_HINTS if hint.search(text))
+    return (
+        odds
+        + _CURRENCY_HINTS.get(currency, 2.0)
+        + sum(log_odds for hint, log_odds in _PLACE_HINTS if hint.search(text))
+    )
 
 
 def short_years(text: str) -> ShortYears:
