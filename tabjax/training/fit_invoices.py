@@ -178,13 +178,7 @@ def fitted_weights(examples: Sequence[Example], titles: Titles) -> Weights:
     }
     examples = [example for example, bill in zip(examples, is_bill, strict=True) if bill and "fields" in example.truth]
     weights["reading"] = _choice(list(map(_judged_readings, examples)))
-    weights["kinds"] = _choice(
-        [
-            (kind_features(example.evidence, titles), [kind == example.truth["kind"] for kind in BILL_KINDS])
-            for example in examples
-            if "kind" in example.truth
-        ]
-    )
+    weights["kinds"] = _choice([judged for x in examples if "kind" in x.truth for judged in _judged_kinds(x, titles)])
     for name in CONFUSED_WITH:
         weights[f"{name}_options"] = _choice([_judged_options(name, x) for x in examples if name in x.truth["fields"]])
     provisional = weights | dict.fromkeys(_PARTS, Logistic(0, {}))
@@ -211,6 +205,13 @@ def _judged_readings(example: Example) -> tuple[list[Features], list[bool]]:
     slips = [_slips(example.truth, reading) for reading in found]
     fewest = min(slips)
     return [reading.features for reading in found], [own == fewest and not own[0] for own in slips]
+
+
+def _judged_kinds(example: Example, titles: Titles) -> Iterator[tuple[list[Features], list[bool]]]:
+    """Also without the network's word. It is seldom wrong here, and titles must still decide where it is unsure."""
+    described, right = kind_features(example.evidence, titles), [kind == example.truth["kind"] for kind in BILL_KINDS]
+    yield described, right
+    yield [{**features, "network_log_probability": 0} for features in described], right
 
 
 def _judged_options(name: str, example: Example) -> tuple[list[Features], list[bool]]:

@@ -31,13 +31,15 @@ class ItemSet:
 
 def item_sets(evidence: Sequence[Evidence], mark: str | None) -> list[ItemSet]:
     """The network's own choice comes first."""
-    sets = _sets(tuple(page.lines for page in evidence), mark, {})
+    sets = _sets(tuple(page.lines for page in evidence), mark)
     for column in sorted({column for page in evidence for column in page.rival_lines}):
-        sets += _sets(tuple(page.rival_lines.get(column, page.lines) for page in evidence), mark, {column: 1})[:8]
+        rivals = _sets(tuple(page.rival_lines.get(column, page.lines) for page in evidence), mark)[:8]
+        is_net = column == "earlier_column" and abs(rivals[0].sum or 0) < abs(sets[0].sum or 0)
+        sets += [dataclasses.replace(x, features={**x.features, column: 1, "net_column": is_net}) for x in rivals]
     return sets
 
 
-def _sets(pages: tuple[tuple[Line, ...], ...], mark: str | None, shared: Features) -> list[ItemSet]:
+def _sets(pages: tuple[tuple[Line, ...], ...], mark: str | None) -> list[ItemSet]:
     printed = {line: line.amount for lines in pages for line in lines if line.amount}
     values = {line: parse_number(amount.text, mark) for line, amount in printed.items()}
     odds = {line: log_odds(amount.confidence) for line, amount in printed.items()}
@@ -67,6 +69,7 @@ def _sets(pages: tuple[tuple[Line, ...], ...], mark: str | None, shared: Feature
             "items_against_network": math.sqrt(sum(against)),
             "surest_line_overruled": max(against, default=0),
             "pages_left_out": is_cut,
+            "other_items_left_out": is_cut and {values[line] for line in tidy} != set(own),
             "no_items": not lines,
             "subtotal_as_item": math.sqrt(len(lines & subtotals)),
             "continued_lines_left_out": 0 if is_cut else math.sqrt(len(continued - lines)),
@@ -76,7 +79,7 @@ def _sets(pages: tuple[tuple[Line, ...], ...], mark: str | None, shared: Feature
             "products_left_out": 0 if is_cut else math.sqrt(sum(line.multiplies for line in values.keys() - lines)),
         }
         total = sum(filter(None, own), Decimal()) if own and None not in own else None
-        return ItemSet(pages, lines, tuple(printed[line] for line in chosen), own, total, {**features, **shared})
+        return ItemSet(pages, lines, tuple(printed[line] for line in chosen), own, total, features)
 
     return [item_set(lines, cut_off[lines]) for lines in dict.fromkeys([*choices, *cut_off])]
 

@@ -88,7 +88,7 @@ def _adds_up_exactly(reading: Reading) -> bool:
     fewest = _NO_CHANCE
     if not features["items_against_network"]:
         fewest = 1 if features["pages_left_out"] else 2
-    is_last = "earlier_column" not in features  # A net column adds up too, and is not what is asked for.
+    is_last = not features.get("net_column")  # That adds up too, and is not what is asked for.
     return bool(features["items_reach_total"]) and is_plain and is_last and n_terms >= fewest
 
 
