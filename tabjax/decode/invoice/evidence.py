@@ -11,9 +11,8 @@ import numpy as np
 from jaxtyping import Float
 
 from tabjax.decode.invoice.candidates import field_candidates
-from tabjax.decode.invoice.columns import LEAST_AMOUNT_PROBABILITY, NUMBER_ROLE_INDICES
 from tabjax.decode.invoice.layout import Layout
-from tabjax.decode.invoice.rows import Line, item_lines
+from tabjax.decode.invoice.rows import LEAST_AMOUNT_PROBABILITY, NUMBER_ROLE_INDICES, Line, item_lines
 from tabjax.decode.values.fields import is_number
 from tabjax.decode.values.months import folded
 from tabjax.document import Field

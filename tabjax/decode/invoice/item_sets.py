@@ -12,7 +12,7 @@ from tabjax.decode.invoice.evidence import Evidence, log_odds
 from tabjax.decode.invoice.rows import Line
 from tabjax.decode.logistic import Features
 from tabjax.decode.values.numbers import parse_number
-from tabjax.document import Box, Field
+from tabjax.document import Field
 
 _FLIPS = 6  # The most doubtful lines, of which every subset is tried.
 _BARS = (-3.0, -2.0, -1.0, 1.0, 2.0, 3.0)  # The network's doubts about the rows of one table are not independent.
@@ -43,10 +43,9 @@ def _sets(pages: tuple[tuple[Line, ...], ...], mark: str | None) -> list[ItemSet
     printed = {line: line.amount for lines in pages for line in lines if line.amount}
     values = {line: parse_number(amount.text, mark) for line, amount in printed.items()}
     odds = {line: log_odds(amount.confidence) for line, amount in printed.items()}
-    continued = _continued(pages)
-    subtotals = _subtotals(values, [line for line in values if odds[line] > 0 or line in continued])
+    subtotals = _subtotals(values, [line for line in values if odds[line] > 0])
     likely = frozenset(line for line in values if odds[line] > 0)
-    tidy = (likely | continued) - subtotals
+    tidy = likely - subtotals
     doubtful = sorted(values, key=lambda line: abs(odds[line]))[:_FLIPS]
     choices = [likely, tidy, *(frozenset(line for line in values if odds[line] > bar) for bar in _BARS), frozenset()]
     choices += [tidy ^ set(lines) for n in range(1, _FLIPS + 1) for lines in itertools.combinations(doubtful, n)]
@@ -63,7 +62,7 @@ def _sets(pages: tuple[tuple[Line, ...], ...], mark: str | None) -> list[ItemSet
     def item_set(lines: frozenset[Line], is_cut: int) -> ItemSet:
         chosen = [line for line in values if line in lines]
         # Alone, a page in the middle of a long invoice looks like a page of a report.
-        against = [abs(odds[line]) for line in (lines - likely if is_cut else lines ^ likely) - (lines & continued)]
+        against = [abs(odds[line]) for line in (lines - likely if is_cut else lines ^ likely)]
         own = tuple(values[line] for line in chosen)
         features = {
             "items_against_network": math.sqrt(sum(against)),
@@ -72,7 +71,6 @@ def _sets(pages: tuple[tuple[Line, ...], ...], mark: str | None) -> list[ItemSet
             "other_items_left_out": is_cut and {values[line] for line in tidy} != set(own),
             "no_items": not lines,
             "subtotal_as_item": math.sqrt(len(lines & subtotals)),
-            "continued_lines_left_out": 0 if is_cut else math.sqrt(len(continued - lines)),
             "item_without_value": None in own,
             "share_of_zeros": share_of_zeros,
             "share_of_products": sum(line.multiplies for line in lines) / max(len(lines), 1),
@@ -99,24 +97,3 @@ def _subtotals(values: dict[Line, Decimal | None], likely: Sequence[Line]) -> fr
             elif amount and line not in found:
                 running.append(running[-1] + amount)
     return frozenset(found)
-
-
-def _continued(pages: Sequence[Sequence[Line]]) -> frozenset[Line]:
-    """The lines whose numbers stand in the same columns as those of an item on the page before."""
-    continued: set[Line] = set()
-    models: list[list[Box]] = []
-    for lines in pages:
-        columns = {line: _number_boxes(line) for line in lines if line.amount}
-        continued |= {line for line, boxes in columns.items() if any(_aligned(boxes, model) for model in models)}
-        items = [line for line in columns if line in continued or (line.amount and line.amount.confidence > 0.5)]
-        models = [columns[line] for line in items[-3:]]
-    return frozenset(continued)
-
-
-def _number_boxes(line: Line) -> list[Box]:
-    return [piece.printed.box for piece in line.pieces if piece.roles] + ([line.amount.box] if line.amount else [])
-
-
-def _aligned(boxes: list[Box], model: list[Box]) -> bool:
-    shared = sum(any(box[0] < other[2] and other[0] < box[2] for box in boxes) for other in model)
-    return shared == len(model) >= 3

@@ -10,13 +10,15 @@ import numpy as np
 from jaxtyping import Bool, Float
 
 from tabjax.decode.invoice.arithmetic import is_product
-from tabjax.decode.invoice.columns import LEAST_AMOUNT_PROBABILITY, NUMBER_ROLE_INDICES, consistent_roles
 from tabjax.decode.invoice.layout import Layout
+from tabjax.decode.values.fields import NUMBER_ROLES
 from tabjax.decode.values.numbers import readings
 from tabjax.document import Field
 from tabjax.inference.scores import SAME_ITEM, Scores
 from tabjax.page import ITEM_ROLES
 
+NUMBER_ROLE_INDICES = [ITEM_ROLES.index(role) for role in NUMBER_ROLES]
+LEAST_AMOUNT_PROBABILITY = 0.03  # An unlikely row becomes an item only if the sum speaks for it.
 REACH = 12  # Lines further apart are not asked whether they share an item.
 _RIVAL = 0.02  # The least probability of being an amount.
 _FACTORS = 5  # Numbers before an amount that may be its quantity and price.
@@ -44,7 +46,7 @@ class Line:
 
 def item_lines(layout: Layout, scores: Scores) -> tuple[list[Line], dict[str, tuple[Line, ...]]]:
     """The lines; and the same with their amounts taken from other columns."""
-    roles = consistent_roles(layout, scores)
+    roles = scores.item_roles[:, :-1] + 1e-6
     anchors = [_anchor(layout, line, roles) for line in layout.lines]
     rivals = {}
     tried = [anchors]

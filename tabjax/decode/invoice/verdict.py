@@ -19,7 +19,8 @@ _CERTAIN = 0.9
 _OF_TOTAL = ("total_log_odds", "items_reach_total", "tax_sum_holds", "tax_sum_fails", "no_total", "total_without_value")
 _OF_ITEMS = (
     "items_reach_total", "items_reach_base_only", "several_items_add_up", "item_sum_steps", "step_may_be_item",
-    "items_against_network", "no_items", "item_without_value", "other_items_left_out", "earlier_column", "product_column",
+    "items_against_network", "no_items", "item_without_value", "other_items_left_out", "earlier_column",
+    "product_column",
 )  # fmt: skip
 
 

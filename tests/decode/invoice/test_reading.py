@@ -193,6 +193,29 @@ def test_an_itemised_appendix_is_left_out_where_the_first_page_adds_up():
     assert column(read(first, "* {amount|2,00}\n* {amount|3,10}"), "amount") == ["5.10", "6.10", "9.10"]
 
 
+def test_a_net_column_that_alone_adds_up_is_not_accepted_for_the_amounts():
+    rows = "".join(f"* {{description|A}}  {{net_amount|{n}0,00}}  {{amount|{n * 11},00}}\n" for n in (1, 2, 4))
+    invoice = read(HEAD + rows + "{amount_total|70,00}")
+    assert column(invoice, "amount") == ["11.00", "22.00", "44.00"] and invoice.needs_review
+
+
+def test_a_row_that_the_network_overlooks_fails_the_sum():
+    invoice = read(HEAD + item("A", 1, "5,00", "5,00") + "* B  2  3,00  6,00\n{amount_total|11,00}")
+    assert failed(invoice) == ["items_sum_to_total"] and invoice.needs_review
+
+
+def test_a_name_takes_in_the_rest_of_its_clause():
+    invoice = read(HEAD + "{sender_name=0.15|Lindholm Fuel} {sender_name|Cards Limited} · Am Damm 4")
+    assert values(invoice)["sender_name"] == "Lindholm Fuel Cards Limited"
+
+
+def test_an_unlikely_date_before_the_issue_is_no_due_date():
+    def due(date):
+        return values(read(f"{HEAD}{{date_due=0.4|{date}}}\n{{amount_total|5,00}}")).get("date_due")
+
+    assert (due("17.04.2024"), due("17.03.2024")) == ("2024-04-17", None)
+
+
 def test_of_two_columns_that_add_up_the_last_holds_the_amounts():
     rows = "".join(f"* {{description|A}}  {{amount=0.9|{n}0,00}}  {{amount=0.1|{n * 11},00}}\n" for n in (1, 2, 4))
     sums = "{amount_total_base|70,00}\n{amount_total_tax|7,00}\n{amount_total|77,00}"
@@ -234,18 +257,6 @@ def test_a_date_that_cannot_be_told_has_no_value_and_a_reason():
 def test_a_report_is_no_invoice():
     assert evidence("Revenue  {currency|EUR}  1,200.50\nPage {page_current|3}") is None
     assert read("{date_issue=0.4|March 3, 2020}\n* Revenue  {amount=0.3|1,200.50}") == Invoice()
-
-
-def test_a_row_that_the_network_missed_follows_its_twins():
-    missed = "* {description=0.02|Nuts}  {quantity=0.01|3}  {unit_price=0.01|2,00}  {amount=0.01|6,00}\n"
-    invoice = read(HEAD + item("Bolts", 2, "4,00", "8,00") + missed + "{amount_total|14,00}")
-    assert [column(invoice, key)[-1] for key in ("description", "quantity", "amount")] == ["Nuts", "3", "6.00"]
-
-
-def test_a_doubtful_middle_page_continues_the_items():
-    faint = "* {description=0.1|B}  {quantity=0.1|1}  {unit_price=0.1|6,00}  {amount=0.1|6,00}\n"
-    assert column(read(HEAD + item("A", 1, "5,00", "5,00"), faint), "amount") == ["5.00", "6.00"]
-    assert column(read(HEAD + item("A", 1, "5,00", "5,00"), "* {amount=0.1|6,00}"), "amount") == ["5.00"]
 
 
 def test_a_faint_base_is_found_only_if_it_is_printed():
