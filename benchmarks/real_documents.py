@@ -13,16 +13,19 @@ from pathlib import Path
 from typing import Any
 
 import tabjax
-from tabjax.datasets import bills, tagged
+from tabjax.datasets import bills, specimens, tagged
 from tabjax.datasets.json_lines import pages_of
 from tabjax.decode.invoice.reading import ACCEPT
 from tabjax.metrics.documents import figures, tally
 from tabjax.page import Page
 from tabjax.synth.invoices import held_out
 
-SETS = ("cord/validation", "sroie/test", "deepform/test", "receipts/test", "tagged/held_out", "held_out_languages")
+SETS = (
+    "cord/validation", "sroie/test", "deepform/test", "receipts/test", "tagged/held_out", "specimens/test",
+    "held_out_languages",
+)  # fmt: skip
 THRESHOLDS = (0.5, 0.7, 0.8, 0.85, 0.9, 0.95)
-_GENERATED = 200
+_GENERATED, _COPIES = 200, 2
 
 
 def documents(name: str, data: Path) -> Iterator[tuple[list[Page], dict[str, Any]]]:
@@ -33,6 +36,8 @@ def documents(name: str, data: Path) -> Iterator[tuple[list[Page], dict[str, Any
                 sample.pages,
                 {key: sample.truth[key] for key in ("kind", "fields", "line_items") if key in sample.truth},
             )
+    elif source == "specimens":
+        yield from ((bill.pages, bill.truth) for bill in specimens.documents(split, _COPIES))
     elif source == "tagged":
         for record in tagged.split_records(data / source, split):
             # A page with a table that is no clean grid says nothing sure about tables.
@@ -59,7 +64,7 @@ def main() -> None:
             total.update(counts)
             silent += not (document.fields or document.warnings)
             accepted += is_accepted
-            if "fields" in truth and name != "held_out_languages":
+            if "fields" in truth and name.partition("/")[0] not in ("specimens", "held_out_languages"):
                 verdicts.append((passes, bool(counts["documents_right"])))
         shares = {"silent_of_all": silent, "accepted_of_all": accepted}
         print(name, json.dumps(figures(total) | {k: round(100 * n / total["documents"], 1) for k, n in shares.items()}))

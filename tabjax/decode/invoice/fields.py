@@ -29,7 +29,8 @@ def pooled_fields(candidates: Iterable[Field], conventions: Conventions) -> Pool
     groups: dict[tuple[str, object], list[Field]] = defaultdict(list)
     for candidate in candidates:
         field = _weighed(with_value(candidate, conventions))
-        if field.name == "iban" and field.value is None:
+        is_nameless = field.name.endswith("_name") and not could_be_name(field.text)
+        if is_nameless or (field.name == "iban" and field.value is None):
             continue
         groups[field.name, identity(field)].append(field)
         if field.name in ("amount_total", "amount_due") and (currency := currency_in(field.text)):
@@ -78,8 +79,7 @@ def _weighed(field: Field) -> Field:
     """The field, with what its value says about the network's choice."""
     if field.name == "iban" and field.value and iban_is_valid(field.value):
         return dataclasses.replace(field, confidence=field.confidence**0.5)
-    nameless = field.name.endswith("_name") and not could_be_name(field.text)
-    if nameless or (field.value is None and not has_digit(field.text)):
+    if field.value is None and not has_digit(field.text):
         return dataclasses.replace(field, confidence=0.25 * field.confidence)
     if field.value is None:
         return dataclasses.replace(field, confidence=0.8 * field.confidence)
