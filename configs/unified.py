@@ -1,8 +1,8 @@
-"""The released model's first network, from random weights: about 90 minutes on two cores of an AMD EPYC.
+"""The first stage of the released network, from random weights: about 90 minutes on two cores of an AMD EPYC.
 
     tabjax train --config=unified --workdir=runs/unified --data_dir=DATA
 
-docs/benchmarks.md has its figures. On TPUs, GPUs and processors with AMX, add --config.network.precision=bfloat16.
+unified_stage2 and unified_stage3 follow it. On TPUs, GPUs and processors with AMX, add --config.network.precision=bfloat16.
 """
 
 from ml_collections import ConfigDict

@@ -1,6 +1,6 @@
 """The released model's second stage: more tables, at a constant rate, and more weight on the kind of document.
 
-tabjax train --config=unified_stage2 --config.init_from=runs/unified --workdir=runs/stage2 --data_dir=DATA
+tabjax train --config=unified_stage2 --workdir=runs/stage2 --data_dir=DATA
 """
 
 from ml_collections import ConfigDict

@@ -1,6 +1,8 @@
 """The released model's last stage, which adds the specimens and lets the rate fall to 0.
 
-tabjax train --config=unified_stage3 --config.init_from=runs/stage2 --workdir=runs/stage3 --data_dir=DATA
+tabjax train --config=unified_stage3 --workdir=runs/stage3 --data_dir=DATA
+
+docs/benchmarks.md has its figures.
 """
 
 from ml_collections import ConfigDict
