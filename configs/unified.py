@@ -2,7 +2,8 @@
 
     tabjax train --config=unified --workdir=runs/unified --data_dir=DATA
 
-unified_stage2 and unified_stage3 follow it. On TPUs, GPUs and processors with AMX, add --config.network.precision=bfloat16.
+unified_stage2 and unified_stage3 follow it.
+On TPUs, GPUs and processors with AMX, add --config.network.precision=bfloat16.
 """
 
 from ml_collections import ConfigDict

@@ -23,8 +23,7 @@ def documents(split: str, copies: int) -> Iterator[Bill]:
 
     for seed in specimens.seeds(split, copies):
         sample = specimens.generate(seed)
-        truth = {key: sample.truth[key] for key in ("kind", "fields", "line_items", "tables") if key in sample.truth}
-        yield Bill(f"{sample.truth['layout']} {seed // len(specimens.layouts())}", sample.pages, truth)
+        yield Bill(f"{sample.truth['layout']} {seed // len(specimens.layouts())}", sample.pages, sample.truth)
 
 
 class Specimens(PageBuilder):

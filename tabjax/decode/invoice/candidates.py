@@ -124,7 +124,8 @@ def _other_extents(layout: Layout, column: Float[np.ndarray, " word"], words: li
     """The network finds a name better than its ends. So its line alone, its surest words and its clause are rivals."""
     line = [word for word in words if layout.line_of[word] == layout.line_of[seed]]
     others = [word for word in words if word not in line]
-    if others and name_goes_on(*map(layout.text, (line, others) if words[0] in line else (others, line)), 0):
+    upper, lower = (line, others) if words[0] in line else (others, line)
+    if others and name_goes_on(layout.text(upper), layout.text(lower), 0):
         return []
     clauses = [word for clause in layout.clauses(layout.phrase_of(seed)) if set(clause) & set(line) for word in clause]
     extents = (line, _run(layout, column >= _MEMBER * column[seed], seed), clauses)

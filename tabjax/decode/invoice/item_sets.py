@@ -34,7 +34,7 @@ def item_sets(evidence: Sequence[Evidence], mark: str | None) -> list[ItemSet]:
     sets = _sets(tuple(page.lines for page in evidence), mark)
     for column in sorted({column for page in evidence for column in page.rival_lines}):
         rivals = _sets(tuple(page.rival_lines.get(column, page.lines) for page in evidence), mark)[:8]
-        is_net = column == "earlier_column" and abs(rivals[0].sum or 0) < abs(sets[0].sum or 0)
+        is_net = column == "earlier_column" and abs(rivals[0].sum or Decimal()) < abs(sets[0].sum or Decimal())
         sets += [dataclasses.replace(x, features={**x.features, column: 1, "net_column": is_net}) for x in rivals]
     return sets
 

@@ -81,7 +81,8 @@ def filled(source: str, rng: random.Random) -> tuple[Sample, list[Piece]]:
     values = Values(rng)
     pdf, pieces = printed(_in_random_type(html_of(source, values), rng))
     is_bill = values.kinds != ["other"]
-    marks, pages = tags(pieces, is_bill), []
+    marks = tags(pieces, is_bill)
+    pages: list[Page] = []
     for page, boxes in zip(read_pdf(pdf, "specimen.pdf"), piece_boxes(pdf), strict=True):
         labels = label_words(page, [Run(box, 0.0, marks[piece]) for piece, box in boxes])
         # Later pages need not show what the document is.
