@@ -24,7 +24,7 @@ SETS = (
     "cord/validation", "sroie/test", "deepform/test", "receipts/test", "tagged/held_out", "specimens/test",
     "held_out_languages",
 )  # fmt: skip
-THRESHOLDS = (0.5, 0.7, 0.8, 0.85, 0.9, 0.95)
+THRESHOLDS = (0.5, 0.7, 0.85, 0.92, 0.95, 0.97)
 _GENERATED, _COPIES = 200, 2
 
 

@@ -18,7 +18,7 @@ from tqdm import tqdm
 from tabjax import datasets
 from tabjax.datasets import bills, specimens
 from tabjax.decode.invoice.choices import CONFUSED_WITH, options
-from tabjax.decode.invoice.evidence import Evidence
+from tabjax.decode.invoice.evidence import Evidence, log_odds
 from tabjax.decode.invoice.fields import Pooled, pooled_fields
 from tabjax.decode.invoice.kinds import BILL_KINDS, Titles, bill_features, kind_features, title_words
 from tabjax.decode.invoice.reading import conventions_of, read_invoice
@@ -169,14 +169,8 @@ def _with_strange_words(page: Page, share: float, titles: Titles, rng: random.Ra
 
 
 def fitted_weights(examples: Sequence[Example], titles: Titles) -> Weights:
-    examples = [example for example in examples if example.evidence]
-    likeliest = [max(map(bill_features, example.evidence), key=lambda x: x["bill_log_odds"]) for example in examples]
-    is_bill = [example.truth.get("kind") != "other" for example in examples]
-    # Reports are as common among users' files as bills, but few of their pages get this far.
-    weights = {
-        "bill": fit_logistic(likeliest, is_bill, [1 if bill else 4 for bill in is_bill], signs=_signs(likeliest))
-    }
-    examples = [example for example, bill in zip(examples, is_bill, strict=True) if bill and "fields" in example.truth]
+    weights = {"bill": _fitted_bill(examples)}
+    examples = [x for x in examples if x.evidence and x.truth.get("kind") != "other" and "fields" in x.truth]
     weights["reading"] = _choice(list(map(_judged_readings, examples)))
     weights["kinds"] = _choice([judged for x in examples if "kind" in x.truth for judged in _judged_kinds(x, titles)])
     for name in CONFUSED_WITH:
@@ -187,6 +181,19 @@ def fitted_weights(examples: Sequence[Example], titles: Titles) -> Weights:
         features, outcomes = zip(*[(features, ok) for part, features, ok in judged if part == name], strict=True)
         weights[name] = fit_logistic(features, outcomes, penalty=1.5, signs=_signs(features))
     return weights
+
+
+def _fitted_bill(examples: Sequence[Example]) -> Logistic:
+    """Also without the network's word, as for the kinds. Alone, it would ask a certainty that strange bills lack."""
+    no_sign = {"bill_log_odds": log_odds(0)}
+    likeliest = [
+        max(map(bill_features, example.evidence), key=lambda x: x["bill_log_odds"], default=no_sign)
+        for example in examples
+    ]
+    features = [*likeliest, *({**own, "bill_log_odds": 0} for own in likeliest)]
+    is_bill = [example.truth.get("kind") != "other" for example in examples] * 2
+    # Reports are as common among users' files as bills, but fewer are fitted on.
+    return fit_logistic(features, is_bill, [1 if bill else 4 for bill in is_bill], signs=_signs(features))
 
 
 def _choice(judged: Sequence[tuple[list[Features], list[bool]]]) -> Logistic:

@@ -63,6 +63,9 @@ def _words(layout: Layout, name: str, column: Float[np.ndarray, " word"], seed: 
         return _date_around(layout, seed) or _block(layout, member, run)
     if name == "iban":
         return _iban_around(layout, seed) or _block(layout, member, run)
+    if name.endswith("_id"):  # A word between two numbers is the label of the second.
+        parts = itertools.groupby(run, lambda word: member[word] or not any(map(str.isalpha, layout.page.texts[word])))
+        run = next(part for part in (list(words) for _, words in parts) if seed in part)
     phrase = layout.phrase_of(seed)
     if run[0] != phrase[0] and layout.text(run[:1]) == "/":  # No identifier begins with a slash.
         run = [phrase[phrase.index(run[0]) - 1], *run]

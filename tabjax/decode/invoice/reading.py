@@ -26,7 +26,7 @@ from tabjax.document import Check, Field, LineItem, Tax
 from tabjax.errors import InputError
 from tabjax.page import FIELD_NAMES, ITEM_KEYS
 
-ACCEPT = 0.85  # The default threshold. docs/invoices.md shows what others give.
+ACCEPT = 0.92  # The default threshold, chosen on the fitting specimens. docs/benchmarks.md shows what others give.
 _LOOKS_LIKE_A_BILL = 0.15  # Passing over a bill in silence costs far more than a needless look.
 _NO_MONEY = ("quantity", "tax_rate", "tax_detail_rate", "discount")  # Tills write 1.00 x 25.000.
 _NOTHING_READ = "needs review: it looks like a bill, but nothing could be read from it with any confidence"

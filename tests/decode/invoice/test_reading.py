@@ -204,6 +204,15 @@ def test_a_row_that_the_network_overlooks_fails_the_sum():
     assert failed(invoice) == ["items_sum_to_total"] and invoice.needs_review
 
 
+def test_a_number_ends_at_the_next_label():
+    def number(between):
+        return values(read(f"{{invoice_id=0.6|80801}} {between} {{invoice_id|644}}\n{{amount_total|5,00}}"))[
+            "invoice_id"
+        ]
+
+    assert (number("Re.-Nr."), number("/")) == ("644", "80801 / 644")
+
+
 def test_a_name_takes_in_the_rest_of_its_clause():
     invoice = read(HEAD + "{sender_name=0.15|Lindholm Fuel} {sender_name|Cards Limited} · Am Damm 4")
     assert values(invoice)["sender_name"] == "Lindholm Fuel Cards Limited"
