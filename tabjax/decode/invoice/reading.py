@@ -55,9 +55,11 @@ def read_invoice(
     accept, (weights, titles) = ACCEPT if accept is None else accept, fitted or released_weights()
     if not 0 <= accept <= 1:
         raise InputError(f"accept must be a probability from 0 to 1, not {accept}")
-    is_bill = max((weights["bill"].probability(bill_features(page)) for page in evidence), default=0)
+    signs = list(map(bill_features, evidence))
+    is_bill = max(map(weights["bill"].probability, signs), default=0)
     if is_bill < 0.5:
-        return Invoice(needs_review=True, warnings=(_NOTHING_READ,)) if is_bill >= _LOOKS_LIKE_A_BILL else Invoice()
+        may_be = is_bill >= _LOOKS_LIKE_A_BILL or any(page["bill_log_odds"] > 0 for page in signs)
+        return Invoice(needs_review=True, warnings=(_NOTHING_READ,)) if may_be else Invoice()
     conventions = conventions_of(evidence)
     pooled = pooled_fields((field for page in evidence for field in page.candidates), conventions)
     ranked = _ranked(readings(evidence, pooled, conventions.mark), weights)

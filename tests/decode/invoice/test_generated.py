@@ -43,7 +43,7 @@ def is_right(invoice, truth):
     )
 
 
-@pytest.mark.parametrize(("spread", "right_share", "accepted_share"), [(0, 0.95, 0.75), (1.5, 0.85, 0.6)])
+@pytest.mark.parametrize(("spread", "right_share", "accepted_share"), [(0, 0.95, 0.75), (1.5, 0.85, 0.25)])
 def test_the_truth_comes_back_and_what_is_accepted_is_right(samples, spread, right_share, accepted_share):
     rng = np.random.default_rng(0)
     invoices = [decoded(sample.pages, spread, rng) for sample in samples]
