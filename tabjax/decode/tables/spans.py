@@ -69,10 +69,14 @@ def grow_into_blanks(
     if not len(pairs):
         return
     odds = log_odds(scores.relate(fragments.spokesmen[pairs])[:, [SAME_ROW, SAME_COLUMN]])
-    odds += ruling.pulls * np.where(ruling.parted(pairs, either=False), -1, 1)
+    parted = ruling.parted(pairs, either=False)
+    odds += ruling.pulls * np.where(parted, -1, 1)
     # A blank above a column's title is rare where a heading beside it spans.
     asking = slots.cell_of[pairs[:, 0]]
     odds[:, 1] += _HEADER_LEAN * (in_header[asking] & (spans[asking, 1] > 0.5) & (homes[pairs[:, 1], 1] > 0))
+    # So is a blank above a title that stands under no heading, unless a rule lies between.
+    is_above = homes[pairs[:, 1], 0] < homes[pairs[:, 0], 0]
+    odds[:, 0] += _HEADER_LEAN * (in_header[asking] & (spans[asking, 0] > _MAY_SPAN) & is_above & ~parted[:, 0])
     rays: dict[tuple[int, int, bool], list[tuple[int, float]]] = collections.defaultdict(list)
     totals, counts = np.bincount(offer_of, odds[np.arange(len(odds)), offers[offer_of, 1]]), np.bincount(offer_of)
     for (cell, axis, line), total, count in zip(offers.tolist(), totals.tolist(), counts.tolist(), strict=False):
