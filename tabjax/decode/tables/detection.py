@@ -17,6 +17,7 @@ from tabjax.decode.tables.features import evidence_of
 from tabjax.decode.tables.grid import structures
 from tabjax.decode.tables.judges import Judges, released_judges
 from tabjax.decode.tables.neighbourhood import Neighbourhood, neighbourhood_of
+from tabjax.decode.tables.outlines import within_box
 from tabjax.decode.tables.proposals import Proposal, page_proposals
 from tabjax.decode.tables.structure import Structure, holds_line_items, table_from
 from tabjax.document import Table
@@ -61,7 +62,7 @@ def tables_and_warnings(page: Page, scores: Scores, judges: Judges | None = None
     tables.sort(key=lambda table: (table.box[1], table.box[0]))
     centres = (page.boxes[:, :2] + page.boxes[:, 2:]) / 2
     for table in tables:
-        stray = np.flatnonzero(free & ((centres >= table.box[:2]) & (centres <= table.box[2:])).all(1))
+        stray = np.flatnonzero(free & within_box(centres, table.box))
         if len(stray):
             warnings.append(f"page {page.number}: words within a table are in no cell: {_quoted(page, stray)}")
     titles = captions(page, [table.box for table in tables], free, text_height(page.boxes))

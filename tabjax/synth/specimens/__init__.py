@@ -98,7 +98,7 @@ def _in_random_type(html: str, rng: random.Random) -> str:
 
 
 def _truth(pages: list[Page], pieces: list[Piece], values: Values) -> dict:
-    truth: dict = {"language": values.locale, "mark": values.mark}
+    truth: dict = {"language": values.locale}
     if len(values.kinds) == 1:
         truth["kind"] = values.kinds[0]
     if values.kinds == ["other"]:

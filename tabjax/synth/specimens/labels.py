@@ -7,7 +7,9 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from tabjax.page import FIELD_NAMES, NONE, UNKNOWN
+from tabjax.decode.values.fields import is_date, is_number
+from tabjax.metrics.documents import ITEM_NUMBERS
+from tabjax.page import FIELD_NAMES, UNKNOWN
 from tabjax.synth.labelling import UNKNOWN_CELL, Tag
 from tabjax.synth.specimens.printing import Piece
 
@@ -17,13 +19,11 @@ JUDGED = (
 )  # fmt: skip
 # A bill that marks none of these does not print it. Of any other field that it does not mark, nothing is known.
 _ALWAYS_MARKED = (*JUDGED, "amount_due", "amount_paid")
-NUMBER_ROLES = ("quantity", "unit_price", "amount")
-_FIGURE_ROLES = (*NUMBER_ROLES, "net_amount", "tax_amount")
-_PLAIN_CELL = (NONE, NONE, NONE, NONE)
+_FIGURE_ROLES = (*ITEM_NUMBERS, "net_amount", "tax_amount")
 
 
 def _is_figure(name: str) -> bool:
-    return name.startswith(("amount_", "tax_detail_", "date_"))
+    return is_number(name) or is_date(name)
 
 
 def _joined(pieces: Sequence[Piece]) -> str:
@@ -51,7 +51,7 @@ def bill_truth(pieces: Sequence[Piece]) -> dict[str, Any]:
         if piece.item is not None and piece.role:
             parts[piece.item][piece.role].append(piece)
     items = [
-        {role: next((piece.value for piece in own[role] if piece.value), None) for role in NUMBER_ROLES}
+        {role: next((piece.value for piece in own[role] if piece.value), None) for role in ITEM_NUMBERS}
         | ({"description": _joined(own["description"])} if own["description"] else {})
         for own in parts.values()
     ]
@@ -84,11 +84,11 @@ def _repeats(piece: Piece, name: str, value: str) -> bool:
 
 def _place(piece: Piece, is_bill: bool) -> dict[str, Any]:
     unsure = {"table": UNKNOWN, "cell": UNKNOWN_CELL, "header": UNKNOWN}
-    if piece.table is None:
+    if piece.cell is None:
         return unsure if is_bill and (piece.is_laid_out or piece.item is not None) else {}
     if piece.table_kind == "?" or (piece.section == "tfoot" and is_bill):
         return unsure
-    cell = UNKNOWN_CELL if piece.is_loose else tuple(piece.cell or _PLAIN_CELL)
+    cell = UNKNOWN_CELL if piece.is_loose else tuple(piece.cell)
     return {"table": piece.table, "cell": cell, "header": int(piece.section == "thead")}
 
 

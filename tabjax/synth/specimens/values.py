@@ -72,8 +72,8 @@ class Values:
         """`number` shows the marks and decimals, `date` is a CLDR pattern, and `kind` may list several."""
         self.locale, self.kinds, self._date, self._negative = locale, kind.split(), date, negative
         grouping, fraction = number[1:].split("234")
-        self.mark = fraction[:1] or ("," if grouping == "." else ".")
-        self._marks = str.maketrans({",": grouping.replace(" ", "\N{NO-BREAK SPACE}"), ".": self.mark})
+        mark = fraction[:1] or ("," if grouping == "." else ".")
+        self._marks = str.maketrans({",": grouping.replace(" ", "\N{NO-BREAK SPACE}"), ".": mark})
         self._decimals = len(fraction[1:])
         self._issued = datetime.date(2012, 1, 1) + datetime.timedelta(self._rng.randrange(5400))
         _faker(locale).seed_instance(self._rng.getrandbits(32))
